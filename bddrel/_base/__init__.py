@@ -1,0 +1,1 @@
+"""What every layer needs: errors, names, options, limits and compiled kernels."""

@@ -1,0 +1,84 @@
+"""Hot loops written once: plain Python on small input, compiled by Numba on large.
+
+A kernel allocates nothing: its caller passes every array in. That lets Numba drop reference
+counting, and lets the same source run on arrays of fractions or big integers.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .limits import checkpoint
+
+Array: TypeAlias = NDArray[Any]
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# About what plain Python does in a tenth of the time that importing Numba takes.
+PYTHON_STEPS = 20_000
+
+_unregistered: list[Callable[..., Any]] = []
+_compiling = threading.Lock()
+
+
+def inlined(function: _F) -> _F:
+    """Mark a plain function as one that kernels may call."""
+    _unregistered.append(function)
+    return function
+
+
+class Kernel:
+    """A loop with a plain and a compiled form. Use it as a decorator."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.plain = function
+        self._dispatcher: Any = None
+        self._ready = False
+
+    def __call__(self, steps: float, *args: Any) -> Any:
+        """Run on `args`, in the form that suits a job of about `steps` steps."""
+        if (steps <= PYTHON_STEPS and not self._ready) or _holds_objects(args):
+            return self.plain(*args)
+        return self.compiled(*args)
+
+    def compiled(self, *args: Any) -> Any:
+        """Run the compiled form, without the GIL."""
+        if not self._ready:
+            # The first compilation takes seconds, and limits must hold meanwhile.
+            thread = threading.Thread(target=self._compile, args=(args,), name="bddrel-compile")
+            thread.start()
+            while thread.is_alive():
+                thread.join(0.05)
+                checkpoint()
+        return self._dispatcher(*args)
+
+    def _compile(self, args: tuple[Any, ...]) -> None:
+        with _compiling:
+            import numba
+            from numba.extending import register_jitable
+
+            flags = {"_nrt": False, "error_model": "numpy"}
+            while _unregistered:
+                register_jitable(forceinline=True, **flags)(_unregistered.pop())
+            if self._dispatcher is None:
+                try:
+                    self._dispatcher = numba.njit(nogil=True, cache=True, **flags)(self.plain)
+                except RuntimeError:  # no folder can hold the cache
+                    self._dispatcher = numba.njit(nogil=True, **flags)(self.plain)
+            self._dispatcher.compile(tuple(map(numba.typeof, args)))
+            self._ready = True
+
+
+def _holds_objects(args: tuple[Any, ...]) -> bool:
+    return any(type(arg) is np.ndarray and arg.dtype.hasobject for arg in args)
+
+
+@inlined
+def mix(a: int, b: int, c: int) -> int:
+    """Hash three 32-bit numbers, without overflowing 64 bits."""
+    value = int(a) * 1_000_000_007 + int(b) * 715_225_741 + int(c) * 433_494_437
+    return value ^ (value >> 23)

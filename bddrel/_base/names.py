@@ -1,0 +1,76 @@
+"""Component names: what may be one, their natural order, and help with misspellings."""
+
+import numbers
+import re
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from .errors import ModelError
+
+Name: TypeAlias = "str | int | tuple[Name, ...]"
+
+_DIGITS = re.compile(r"([0-9]+)")
+_MAX_NESTING = 32
+
+
+def as_name(value: object, _depth: int = 0) -> Name:
+    """Return `value` as a plain string, integer or tuple of those."""
+    if type(value) is str or type(value) is int:
+        return value
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, tuple):
+        if _depth >= _MAX_NESTING:
+            raise ModelError(f"a name may nest tuples at most {_MAX_NESTING} deep")
+        return tuple(as_name(part, _depth + 1) for part in value)
+    raise ModelError(
+        f"{value!r} cannot name a component: use a string, an integer or a tuple of those"
+    )
+
+
+def as_names(values: Iterable[object], what: str = "components") -> tuple[Name, ...]:
+    """Return `values` as distinct names, in the given order."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ModelError(f"{what} must be a collection of names, not {values!r}")
+    names: dict[Name, None] = {}
+    for name in map(as_name, values):
+        if name in names:
+            raise ModelError(f"{name!r} appears twice in {what}")
+        names[name] = None
+    return tuple(names)
+
+
+def natural_key(name: Name) -> tuple[Any, ...]:
+    """Sort key: integers, then strings with `x2` before `x10`, then tuples."""
+    if isinstance(name, int):
+        return (0, name)
+    if isinstance(name, str):
+        pieces: list[Any] = _DIGITS.split(name)
+        for place in range(1, len(pieces), 2):
+            digits = pieces[place].lstrip("0")
+            pieces[place] = (len(digits), digits)
+        return (1, pieces, name)
+    return (2, [natural_key(part) for part in name])
+
+
+def natural_order(names: Iterable[Name]) -> tuple[Name, ...]:
+    """Return the names sorted as a person would sort them."""
+    return tuple(sorted(names, key=natural_key))
+
+
+def suggestion(wrong: object, known: Iterable[object]) -> str:
+    """Return "; did you mean ...?" with the nearest known name, or an empty string."""
+    import difflib
+
+    by_text = {str(name).casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(wrong).casefold(), by_text, n=1, cutoff=0.4)
+    return f"; did you mean {by_text[nearest[0]]!r}?" if nearest else ""
+
+
+def brief_list(names: Iterable[object], most: int = 5) -> str:
+    """Return the first few names and a count of the rest, for a message."""
+    listed = list(names)
+    text = ", ".join(map(repr, listed[:most]))
+    return text if len(listed) <= most else f"{text} and {len(listed) - most:,} more"
