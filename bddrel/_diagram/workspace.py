@@ -1,0 +1,131 @@
+"""A scratch table of nodes, for operations on finished diagrams that the engines lack."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.errors import LimitError
+from .._base.kernels import PYTHON_STEPS, Array
+from .._base.limits import checkpoint, reserve
+from . import machine
+from .diagram import Diagram, tidy
+
+_SLICE = 1 << 21
+_BYTES_PER_NODE = 12 + 8 + 8
+_MAX_NODES = 1 << 30
+
+
+class Workspace:
+    """Shared nodes over a fixed run of levels. Equal functions are equal node numbers."""
+
+    def __init__(self, levels: int, expected_nodes: int = 0) -> None:
+        self._stack = np.zeros((levels + 3, 5), np.int32)
+        self._state = np.array([2, 0, 0], np.int64)
+        self._steps = 0
+        self._nodes = np.array([[-1, 0, 0], [-1, 1, 1]], np.int32)
+        self._resize(expected_nodes + 2 * len(self._stack) + 64)
+
+    @staticmethod
+    def holding(diagram: Diagram) -> Workspace:
+        """Return a workspace that starts with the nodes of `diagram`, under the same numbers."""
+        space = Workspace(len(diagram.tests), diagram.size)
+        space._nodes[: diagram.size] = np.column_stack([diagram.level, diagram.low, diagram.high])
+        space._state[machine.COUNT] = space._steps = diagram.size
+        space._index()
+        return space
+
+    @property
+    def nodes(self) -> Array:
+        """The rows (level, low, high), children before parents. Valid until the next operation."""
+        return self._nodes[: self._state[machine.COUNT]]
+
+    def run(self, program: Array, inputs: ArrayLike = (0, 1)) -> Array:
+        """Run rows of (operation, x, y, level), and return the registers.
+
+        The registers are `inputs` followed by the result of each instruction.
+        """
+        program = np.ascontiguousarray(program, np.int32)
+        registers = np.concatenate([np.asarray(inputs, np.int32), np.zeros(len(program), np.int32)])
+        self._state[machine.NEXT] = self._state[machine.DEPTH] = 0
+        self._steps += len(program)
+        while True:
+            checkpoint()
+            steps = _SLICE if self._steps > PYTHON_STEPS else PYTHON_STEPS // 4
+            tables = (self._nodes, self._table, self._cache, self._stack, self._state)
+            status = machine.run_program(self._steps, program, registers, *tables, steps)
+            if status == machine.DONE:
+                return registers
+            if status == machine.FULL:
+                self._resize(2 * len(self._nodes))
+            else:
+                self._steps += steps
+
+    def apply(self, op: int, x: ArrayLike, y: ArrayLike, level: ArrayLike = 0) -> Array:
+        """Apply one operation to each pair of nodes from `x` and `y`, which broadcast."""
+        x, y, level = (a.ravel() for a in np.broadcast_arrays(x, y, level))
+        places = np.arange(len(x))
+        program = np.column_stack([np.full(len(x), op), places, places + len(x), level])
+        return self.run(program, np.concatenate([x, y]))[2 * len(x) :]
+
+    def add(self, level: Array, low: Array, high: Array, op: int = machine.NODE) -> Array:
+        """Add nodes, reducing them, and return the number that each has here.
+
+        The first two are the terminals, and children come before parents.
+        """
+        program = np.empty((len(level) - 2, 4), np.int32)
+        program[:, 0], program[:, 1], program[:, 2], program[:, 3] = (
+            op,
+            low[2:],
+            high[2:],
+            level[2:],
+        )
+        return self.run(program)
+
+    def fold(self, op: int, node_op: int, level: Array, kept: Array, other: Array) -> Array:
+        """Map each node to `node_op(level, image[kept], op(image[other], image[kept]))`.
+
+        Terminals map to themselves. Minimal sets and their upward closure both have this shape.
+        """
+        register = np.append([0, 1], np.arange(3, 2 * len(level) - 2, 2)).astype(np.int32)
+        program = np.empty((len(level) - 2, 2, 4), np.int32)
+        program[:, :, 0] = op, node_op
+        program[:, 0, 1] = register[other[2:]]
+        program[:, 0, 2] = program[:, 1, 1] = register[kept[2:]]
+        program[:, 1, 2] = register[2:] - 1
+        program[:, :, 3] = level[2:, None]
+        image: Array = self.run(program.reshape(-1, 4))[register]
+        return image
+
+    def extract(self, root: int, n: int, tests: Array) -> Diagram:
+        """Copy out what `root` reaches, as a diagram whose levels test `tests`."""
+        level, low, high = self.nodes[: max(root, 1) + 1].T
+        return tidy(n, level, low, high, tests, int(root))
+
+    def _resize(self, wanted: int) -> None:
+        capacity = 1 << (wanted - 1).bit_length()
+        if capacity > _MAX_NODES:
+            raise LimitError(f"a diagram passed {_MAX_NODES:,} nodes; try bounds instead")
+        reserve(capacity * _BYTES_PER_NODE, f"a table of {capacity:,} diagram nodes")
+        old = self.nodes
+        self._nodes = np.empty((capacity, 3), np.int32)
+        self._nodes[: len(old)] = old
+        self._table = np.zeros(2 * capacity, np.int32)
+        self._cache = np.zeros((capacity // 2, 4), np.int32)
+        self._index()
+
+    def _index(self) -> None:
+        count = len(self.nodes)
+        for first in range(2, count, _SLICE):
+            checkpoint()
+            machine.index_nodes(count, self._nodes, self._table, first, min(count, first + _SLICE))
+
+
+def reduced(n: int, level: Array, low: Array, high: Array, tests: Array, root: int) -> Diagram:
+    """Make a flat diagram from nodes that may repeat or be redundant.
+
+    The first two nodes are the terminals, children come before parents, and levels rise towards
+    the root.
+    """
+    space = Workspace(len(tests), len(level))
+    return space.extract(space.add(level, low, high)[root], n, tests)

@@ -1,0 +1,1 @@
+"""What the user described: a formula over components, and their data."""

@@ -1,0 +1,117 @@
+"""A structure function as a flat list of gates, in success logic.
+
+A literal is twice a node's number, plus one if negated. Node 0 is the constant FALSE, nodes
+1 to n are the components, and the gates follow, each after its arguments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from .._base.kernels import Array
+from .._base.limits import checkpoint
+
+FALSE, TRUE = 0, 1
+
+
+class Op(IntEnum):
+    """What a gate computes."""
+
+    AND = 0
+    OR = 1
+    ATLEAST = 2  # each position counts, repeated or not
+    XOR = 3  # an odd number of arguments
+    BLOCK = 4
+
+
+class Block(Protocol):
+    """A function of numbered inputs that is not made of gates: a flat diagram or a network."""
+
+    def evaluate(self, states: Array) -> Array:
+        """Return the value for each column of `states`, shaped (inputs, count)."""
+        ...
+
+
+class Gate(NamedTuple):
+    """One gate. `name` and `label` are what the user's file called it."""
+
+    op: Op
+    args: tuple[int, ...]
+    k: int = 0
+    block: Block | None = None
+    name: str | None = None
+    label: str | None = None
+
+
+def variable(index: int) -> int:
+    """Return the literal that is true when component `index` works."""
+    return 2 * index + 2
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Formula:
+    """Gates over `n` components, and the literal `top` that is true when the system works."""
+
+    n: int
+    gates: tuple[Gate, ...]
+    top: int
+
+    def gate_of(self, literal: int) -> Gate | None:
+        """Return the gate behind a literal, or None for a component or a constant."""
+        place = (literal >> 1) - self.n - 1
+        return self.gates[place] if place >= 0 else None
+
+
+def append_formula(gates: list[Gate], n: int, formula: Formula, inputs: Sequence[int]) -> int:
+    """Append `formula`, fed by the literals `inputs`, to gates over `n` components.
+
+    Returns the literal of its top.
+    """
+    image = [FALSE, *inputs]
+    for gate in formula.gates:
+        checkpoint()
+        image.append(2 * (n + 1 + len(gates)))
+        gates.append(Gate(gate.op, tuple([image[a >> 1] ^ (a & 1) for a in gate.args]), *gate[2:]))
+    return image[formula.top >> 1] ^ (formula.top & 1)
+
+
+def rewired(formula: Formula, n: int, inputs: Sequence[int], negate: bool = False) -> Formula:
+    """Return `formula` over `n` components, with each of its own replaced by a literal."""
+    gates: list[Gate] = []
+    top = append_formula(gates, n, formula, inputs)
+    return Formula(n, tuple(gates), top ^ negate)
+
+
+def single_gate(op: Op, n: int, k: int = 0, block: Block | None = None) -> Formula:
+    """Return one gate over all of `n` components."""
+    return Formula(n, (Gate(op, tuple(map(variable, range(n))), k, block),), variable(n))
+
+
+def dual_gate(gate: Gate, args: Iterable[int]) -> tuple[Gate, bool]:
+    """Return the dual of a gate over `args`, and whether its output must be negated.
+
+    This turns fault logic into success logic, and back.
+    """
+    args = tuple(args)
+    if gate.op is Op.BLOCK:
+        return gate._replace(args=tuple(a ^ 1 for a in args)), True
+    if gate.op is Op.XOR:
+        return gate._replace(args=args), len(args) % 2 == 0
+    if gate.op is Op.ATLEAST:
+        return gate._replace(args=args, k=len(args) - gate.k + 1), False
+    return gate._replace(op=Op.OR if gate.op is Op.AND else Op.AND, args=args), False
+
+
+def dual_formula(formula: Formula) -> Formula:
+    """Return 1 - f(1 - x), gate for gate."""
+    image = [TRUE, *map(variable, range(formula.n))]
+    gates = []
+    for gate in formula.gates:
+        checkpoint()
+        mirrored, negated = dual_gate(gate, (image[a >> 1] ^ (a & 1) for a in gate.args))
+        gates.append(mirrored)
+        image.append(2 * len(image) + negated)
+    return Formula(formula.n, tuple(gates), image[formula.top >> 1] ^ (formula.top & 1))

@@ -1,0 +1,106 @@
+"""What is known about one component: a fixed probability, or a law that depends on time."""
+
+from __future__ import annotations
+
+import numbers
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ModelError
+from .._base.kernels import Array
+
+
+class Law(ABC):
+    """A component's probabilities of working and of having failed."""
+
+    @abstractmethod
+    def at(self, t: Array | None) -> tuple[Any, Any]:
+        """Return (p, q) at the time or times `t`, each with full relative accuracy."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fixed(Law):
+    """Probabilities that do not change with time: floats, exact numbers or arrays."""
+
+    p: Any
+    q: Any
+
+    def at(self, t: Array | None) -> tuple[Any, Any]:
+        return self.p, self.q
+
+
+def fixed(value: object, side: str, owner: str) -> Fixed:
+    """Check `value`, given as `side` ("p" or "q") for `owner`, and pair it with its complement."""
+    given, complement = probability_and_complement(value, f"{side} of {owner}")
+    return Fixed(given, complement) if side == "p" else Fixed(complement, given)
+
+
+def probability_and_complement(value: object, what: str) -> tuple[Any, Any]:
+    """Return `value` and 1 - `value`. Integers and fractions stay exact; the rest become floats."""
+    if isinstance(value, np.ndarray | list | tuple) or (
+        hasattr(value, "__array__") and not isinstance(value, np.generic)
+    ):
+        return _array_and_complement(value, what)
+    number = _as_number(value, what)
+    if number != number:
+        raise ModelError(f"{what} is NaN, not a probability")
+    if not 0 <= number <= 1:
+        raise ModelError(f"{what} is {number}, outside [0, 1]")
+    if isinstance(number, Decimal):
+        # Subtracting before rounding keeps the digits of 1 - 0.999999999999.
+        return float(number), float(Context(prec=40).subtract(1, number))
+    return number, 1 - number
+
+
+def _as_number(value: Any, what: str) -> Any:
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal):
+        return float("nan") if value.is_nan() else value
+    if not isinstance(value, str | bytes | complex | np.complexfloating):
+        try:
+            return float(value)
+        except (TypeError, ValueError):
+            pass
+    raise ModelError(f"{what} must be a number, not {value!r}")
+
+
+def _array_and_complement(value: object, what: str) -> tuple[Any, Any]:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ModelError(f"{what} has rows of different lengths") from None
+    if np.ma.is_masked(value):
+        raise ModelError(f"{what} has masked entries")
+    if array.dtype.kind not in "biuf" or array.ndim == 0:
+        pairs = [probability_and_complement(item, what) for item in array.ravel().tolist()]
+        if array.ndim == 0:
+            return pairs[0]
+        both: Array = np.array(pairs, exact_or_float(given for given, _ in pairs))
+        both = both.reshape(*array.shape, 2)
+        return both[..., 0], both[..., 1]
+    given = array.astype(np.int64 if array.dtype.kind == "b" else array.dtype, copy=False)
+    if given.size and not (given.min() >= 0 and given.max() <= 1):
+        probability_and_complement(given[~((given >= 0) & (given <= 1))][0], what)
+    given = given.astype(np.float64)
+    return given, 1 - given
+
+
+def exact_or_float(values: Any) -> type:
+    """Return the dtype for these numbers or arrays: object if they are fractions, else float."""
+    any_fraction = False
+    for value in values:
+        if isinstance(value, Fraction) or (isinstance(value, np.ndarray) and value.dtype.hasobject):
+            any_fraction = True
+        elif not isinstance(value, int):
+            return np.float64
+    return object if any_fraction else np.float64
