@@ -1,0 +1,1 @@
+"""From a formula to a diagram: simplify, split into modules, order, build."""

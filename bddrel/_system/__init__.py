@@ -1,0 +1,1 @@
+"""The `System` class, one topic a file, and the functions that make systems."""

@@ -1,0 +1,150 @@
+"""Making systems from components, gates and families of sets."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+from .._base.errors import ModelError
+from .._base.limits import limited
+from .._base.names import Name, as_name, as_names, natural_order
+from .._model.builder import Builder
+from .._model.combine import Combination
+from .._model.formula import Formula, Op, variable
+from .._model.model import Model
+from .system import System
+
+_ONE_COMPONENT = Formula(1, (), variable(0))
+
+
+def component(name: Name) -> System:
+    """Return the system that is one component.
+
+    Parameters
+    ----------
+    name : str, int or tuple of those
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> (br.component("pump") & br.component("valve")).reliability(0.5)
+    0.25
+    """
+    return System(Model((as_name(name),), _ONE_COMPONENT))
+
+
+def series(*parts: Any) -> System:
+    """Return the system that works when all its parts work.
+
+    Parameters
+    ----------
+    *parts : name or System
+        Or one list of them. A tuple is a name.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.series("a", br.parallel("b", "c")).reliability(0.5)
+    0.375
+    """
+    return System(Combination(Op.AND, _sources(parts)))
+
+
+def parallel(*parts: Any) -> System:
+    """Return the system that works when any of its parts works.
+
+    Parameters
+    ----------
+    *parts : name or System
+        Or one list of them. A tuple is a name.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.parallel(["a", "b"]).reliability(0.5)
+    0.75
+    """
+    return System(Combination(Op.OR, _sources(parts)))
+
+
+def k_out_of_n(k: int, *parts: Any) -> System:
+    """Return the system that works when at least `k` of its parts work.
+
+    Parameters
+    ----------
+    k : int
+    *parts : name or System
+        Or one list of them. A part that is given twice counts twice.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.k_out_of_n(2, "a", "b", "c").reliability(0.5)
+    0.5
+    """
+    if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
+        raise ModelError(f"k must be a whole number, 0 or more, not {k!r}")
+    return System(Combination(Op.ATLEAST, _sources(parts), operator.index(k)))
+
+
+def from_paths(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None = None) -> System:
+    """Return the system that works when all members of any of `sets` work.
+
+    Parameters
+    ----------
+    sets : iterable of collections of names
+        The path sets, which need not be minimal.
+    components : iterable of names, optional
+        All components, in order. By default, those in the sets, in natural order.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]).reliability(0.5)
+    0.5
+    """
+    return _from_sets(sets, components, Op.OR, Op.AND)
+
+
+def from_cuts(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None = None) -> System:
+    """Return the system that fails when all members of any of `sets` have failed.
+
+    Parameters
+    ----------
+    sets : iterable of collections of names
+        The cut sets, which need not be minimal.
+    components : iterable of names, optional
+        All components, in order. By default, those in the sets, in natural order.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.from_cuts([{"a"}, {"b", "c"}]).equivalent(br.parse("a & (b | c)"))
+    True
+    """
+    return _from_sets(sets, components, Op.AND, Op.OR)
+
+
+def _sources(parts: tuple[Any, ...]) -> tuple[Model | Combination, ...]:
+    if len(parts) == 1 and isinstance(parts[0], Iterable):
+        parts = parts if isinstance(parts[0], str | bytes | tuple) else tuple(parts[0])
+    return tuple(
+        part._source if isinstance(part, System) else Model((as_name(part),), _ONE_COMPONENT)
+        for part in parts
+    )
+
+
+@limited
+def _from_sets(sets: Any, components: Iterable[Name] | None, outer: Op, inner: Op) -> System:
+    if isinstance(sets, str) or not isinstance(sets, Iterable):
+        raise ModelError(f"expected a collection of sets of components, not {sets!r}")
+    builder = Builder()
+    terms = []
+    for members in sets:
+        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
+            raise ModelError(f"{members!r} is not a set of components; write {{{members!r}}}")
+        names = natural_order(map(as_name, members))
+        terms.append(builder.gate(inner, map(builder.component, names)))
+    order = None if components is None else as_names(components)
+    return System(builder.model(builder.gate(outer, terms), order))

@@ -1,0 +1,239 @@
+"""The structure function: operators, states, pivots, duals, minimal sets and verdicts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from .._analysis.family import SetFamily
+from .._analysis.structure import Structure
+from .._base.errors import ModelError
+from .._base.limits import limited
+from .._base.names import Name, brief_list
+from .._diagram import transform
+from .._model.combine import Combination, conditioned
+from .._model.formula import Op, dual_formula
+from .._model.simulate import simulate
+from .core import Core
+
+
+class Logic(Core):
+    """The methods of `System` that need no probabilities."""
+
+    def _joined(self, op: Op, other: object) -> Self:
+        if not isinstance(other, Core):
+            return NotImplemented  # type: ignore[no-any-return]
+        return type(self)(Combination(op, (self._source, other._source)))
+
+    def __and__(self, other: Core) -> Self:
+        return self._joined(Op.AND, other)
+
+    def __or__(self, other: Core) -> Self:
+        return self._joined(Op.OR, other)
+
+    def __xor__(self, other: Core) -> Self:
+        return self._joined(Op.XOR, other)
+
+    def __invert__(self) -> Self:
+        return type(self)(Combination(Op.AND, (self._source,), negated=True))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a System has no truth value: use &, | and ~ instead of and, or and not")
+
+    @limited
+    def works(self, working: Iterable[Name]) -> bool:
+        """Return whether the system works when exactly the components in `working` do.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").works({"a", "c"})
+        True
+        """
+        if isinstance(working, str | Mapping) or not isinstance(working, Iterable):
+            raise ModelError(f"works needs a set of working components, not {working!r}")
+        state = np.zeros((1, len(self.components)), bool)
+        state[0, [self._model.index(name) for name in working]] = True
+        return bool(simulate(self._model.formula, state)[0])
+
+    @limited
+    def evaluate(self, x: Any) -> Any:
+        """Return the structure function, 1 or 0, for one state or an array of states.
+
+        Parameters
+        ----------
+        x : array_like or mapping
+            Zeros and ones whose last axis follows `components`, or a mapping from every
+            component to its state.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").evaluate([[1, 0, 1], [0, 1, 1]])
+        array([1, 0])
+        """
+        names = self.components
+        if isinstance(x, Mapping):
+            given = self._model.by_index(x)
+            if len(given) < len(names):
+                missing = brief_list(name for i, name in enumerate(names) if i not in given)
+                raise ModelError(f"no state for component {missing}")
+            columns: list[Any] = [given[place] for place in range(len(names))]
+            x = np.stack(np.broadcast_arrays(*columns), axis=-1) if columns else []
+        states = np.asarray(x)
+        if states.shape[-1:] != (len(names),):
+            raise ModelError(f"a state needs {len(names)} values, but the shape is {states.shape}")
+        if len(wrong := np.argwhere((states != 0) & (states != 1))):
+            raise _bad_state(names[wrong[0, -1]], states.item(*wrong[0]))
+        rows = states.reshape(int(np.prod(states.shape[:-1])), len(names)).astype(bool)
+        values = simulate(self._model.formula, rows).astype(int).reshape(states.shape[:-1])
+        return values.item() if values.ndim == 0 else values
+
+    def minimal_cuts(self) -> SetFamily:
+        """Return the minimal sets whose failure, with all else working, fails the system.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> [sorted(cut) for cut in br.parse("a & (b | c)").minimal_cuts()]
+        [['a'], ['b', 'c']]
+        """
+        return SetFamily(self._model, "cuts", self._structure.cuts)
+
+    def minimal_paths(self) -> SetFamily:
+        """Return the minimal sets whose working, with all else failed, makes the system work.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> sorted(sorted(path) for path in br.parse("a & (b | c)").minimal_paths())
+        [['a', 'b'], ['a', 'c']]
+        """
+        return SetFamily(self._model, "paths", self._structure.paths)
+
+    @limited
+    def dual(self) -> Self:
+        """Return the dual system, 1 − φ(1 − x), with the same components and data.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.series("a", "b").dual().equivalent(br.parallel("a", "b"))
+        True
+        """
+        formula = dual_formula(self._model.formula)
+        if (known := self._structure.if_compiled) is not None:
+            known = known._replace(diagram=transform.dual(known.diagram))
+        return type(self)(replace(self._model, formula=formula), Structure(formula, known))
+
+    def pivot(self, i: Name) -> tuple[Self, Self]:
+        """Return the system with `i` working and the system with `i` failed, both without `i`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> working, failed = br.k_out_of_n(2, "a", "b", "c").pivot("a")
+        >>> working.reliability(0.5), failed.reliability(0.5)
+        (0.75, 0.25)
+        """
+        place = self.components[self._model.index(i)]
+        return self.condition({place: 1}), self.condition({place: 0})
+
+    @limited
+    def condition(self, states: Mapping[Name, int]) -> Self:
+        """Return the system that remains when some components are known to work (1) or fail (0).
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").condition({"b": 0}).components
+        ('a', 'c')
+        """
+        if not isinstance(states, Mapping):
+            raise ModelError(f"condition needs a mapping from component to 0 or 1, not {states!r}")
+        fixed = {}
+        for place, state in self._model.by_index(states).items():
+            if np.ndim(state) or state not in (0, 1):  # type: ignore[arg-type]
+                raise _bad_state(self.components[place], state)
+            fixed[place] = int(state == 1)
+        return self._with_model(conditioned(self._model, fixed))
+
+    @limited
+    def is_monotone(self) -> bool:
+        """Return whether repairing a component never fails the system, however it was written.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("(a & b) | (a & ~b)").is_monotone()
+        True
+        """
+        return self._structure.monotone
+
+    @limited
+    def irrelevant_components(self) -> frozenset[Name]:
+        """Return the components whose state never matters.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a | (a & b)").irrelevant_components()
+        frozenset({'b'})
+        """
+        relevant = set(self._structure.diagram.relevant.tolist())
+        return frozenset(name for i, name in enumerate(self.components) if i not in relevant)
+
+    @limited
+    def is_coherent(self) -> bool:
+        """Return whether the system is monotone and has components, all of them relevant.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").is_coherent(), br.parse("a | (a & b)").is_coherent()
+        (True, False)
+        """
+        return bool(self.components) and not self.irrelevant_components() and self.is_monotone()
+
+    @limited
+    def equivalent(self, other: Core) -> bool:
+        """Return whether two systems work in exactly the same states.
+
+        They may have different components: one that a system lacks is irrelevant to it.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("(a & b) | (a & ~b)").equivalent(br.component("a"))
+        True
+        """
+        if not isinstance(other, Core):
+            raise ModelError(f"expected a System, not {other!r}")
+        return (self ^ other)._structure.diagram.root == 0
+
+    @limited
+    def stats(self) -> dict[str, Any]:
+        """Compile the system if need be, and describe its diagram.
+
+        Returns
+        -------
+        dict
+            ``engine``, the one that built the largest module; ``modules``; ``nodes``, without the
+            terminals; and ``time``, the seconds that compiling took.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.k_out_of_n(2, "a", "b", "c").stats()["nodes"]
+        4
+        """
+        diagram, engine, seconds = self._structure.compiled
+        modules = len(diagram.module_roots)
+        return {"engine": engine, "modules": modules, "nodes": diagram.size - 2, "time": seconds}
+
+
+def _bad_state(name: Name, state: object) -> ModelError:
+    return ModelError(f"the state of component {name!r} must be 0 or 1, not {state!r}")

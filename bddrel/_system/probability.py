@@ -1,0 +1,109 @@
+"""Probabilities: component data, reliability and importance."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from .._analysis.importance import Importance
+from .._analysis.probability import probability
+from .._base.limits import limited
+from .._model import data
+from .core import Core
+
+
+class Probability(Core):
+    """The methods of `System` that sweep the diagram with probabilities."""
+
+    def with_data(self, p: Any = None, q: Any = None) -> Self:
+        """Return a copy that remembers component data, laid over any that it has.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parallel("a", "b").with_data(q={"a": 0.5, "b": 0.25}).unreliability()
+        0.125
+        """
+        return self._with_model(data.with_data(self._model, p, q))
+
+    def reliability(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        method: str = "bdd",
+        pivot: Any = None,
+    ) -> Any:
+        """Return the exact probability that the system works.
+
+        Parameters
+        ----------
+        p, q : number, mapping or array_like, optional
+            Probabilities of working or of having failed: one for all components, a mapping laid
+            over the system's own data, or an array whose last axis follows `components`.
+        t : float or array_like, optional
+            The time, for components with lifetimes.
+        method : str, default "bdd"
+            Or one that uses no diagram: "enumeration", "inclusion-exclusion", "multiplication"
+            or "factoring".
+        pivot : name or list of names, optional
+            For "factoring", the components to pivot on first.
+
+        Returns
+        -------
+        float, Fraction or numpy.ndarray
+            An array for arrays, and an exact fraction for fractions.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> from fractions import Fraction
+        >>> br.parse("a & (b | c)").reliability(Fraction(9, 10))
+        Fraction(891, 1000)
+        """
+        return self._probability(1, p, q, t, method, pivot)
+
+    def unreliability(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        method: str = "bdd",
+        pivot: Any = None,
+    ) -> Any:
+        """Return the exact probability that the system has failed, with full relative accuracy.
+
+        The arguments are those of `reliability`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.series("a", "b").unreliability(q=1e-20)
+        2e-20
+        """
+        return self._probability(0, p, q, t, method, pivot)
+
+    @limited
+    def _probability(self, outcome: int, p: Any, q: Any, t: Any, method: str, pivot: Any) -> Any:
+        given = data.probabilities(self._model, p, q, t)
+        if method == "bdd" and pivot is None:
+            return given.shaped(probability(self._structure.diagram, *given, outcome))
+        from .._textbook import textbook_probability
+
+        return given.shaped(textbook_probability(self._model, given, outcome, method, pivot))
+
+    @limited
+    def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> Importance:
+        """Return the importance measures of every component.
+
+        The arguments are those of `reliability`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").importance(0.5).birnbaum
+        {'a': 0.75, 'b': 0.25, 'c': 0.25}
+        """
+        given = data.probabilities(self._model, p, q, t)
+        return Importance(self._model, self._structure.diagram, given)
