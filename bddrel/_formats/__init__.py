@@ -1,0 +1,1 @@
+"""Reading models from text and files, and writing them back."""
