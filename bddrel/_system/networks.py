@@ -1,0 +1,52 @@
+"""Making systems from graphs."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from .._base.limits import limited
+from .._model.graphs import from_networkx, network_model
+from .system import System
+
+
+@limited
+def from_network(
+    graph: Any,
+    terminals: Iterable[Hashable] | None = None,
+    failing: str = "edges",
+    *,
+    terminals_fail: bool = False,
+) -> System:
+    """Return the system that works when the terminals of a network are connected.
+
+    An edge's component is its ``name`` attribute, else ``(u, v)``, or ``(u, v, key)`` in a
+    multigraph; an undirected edge answers to both orientations. Edges with one name fail
+    together. A node's component is the node itself. Attributes ``p`` or ``q`` become the system's
+    data. Components follow the graph's order, edges before nodes.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, DiGraph, MultiGraph or MultiDiGraph
+        It is copied, so later changes to it do not reach the system.
+    terminals : iterable of nodes, optional
+        All nodes by default. In a directed graph, the first must reach all the others.
+    failing : {"edges", "nodes", "both"}, default "edges"
+        What can fail, terminals aside.
+    terminals_fail : bool, default False
+        Whether the terminals are components too, each of which must work.
+
+    References
+    ----------
+    G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary
+    decision diagrams", IEEE Transactions on Reliability 56 (2007).
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> import networkx as nx
+    >>> triangle = nx.cycle_graph("abc")
+    >>> br.from_network(triangle, ["a", "b"]).components
+    (('a', 'b'), ('a', 'c'), ('b', 'c'))
+    >>> br.from_network(triangle, ["a", "b"]).works({("b", "a")})
+    True
+    """
+    return System(network_model(from_networkx(graph), terminals, failing, terminals_fail))
