@@ -1,0 +1,131 @@
+"""The one way to read a text file, however it was saved, and the numbers in it."""
+
+import codecs
+import os
+import re
+import warnings
+from decimal import Decimal
+from typing import TypeAlias
+
+from .._base.errors import LimitError, ModelError
+from .sizes import MAX_FILE_BYTES
+
+FilePath: TypeAlias = "str | os.PathLike[str]"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
+_PIECE = 1 << 20
+_OWN_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def shown(path: FilePath) -> str:
+    """Return a path as messages show it."""
+    text = os.fspath(path)
+    return text if text.isprintable() and text else repr(text)
+
+
+def read_text(path: FilePath) -> str:
+    """Return a file's text, with no byte-order mark and with `\\n` for every line end."""
+    text = _decoded(_read_bytes(path), shown(path))
+    if "\0" in text:
+        raise ModelError(f"{shown(path)}: this is not a text file")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _read_bytes(path: FilePath) -> bytes:
+    data = bytearray()
+    try:
+        with open(path, "rb") as stream:
+            size = os.fstat(stream.fileno()).st_size  # zero for a pipe
+            while size <= MAX_FILE_BYTES and (piece := stream.read(_PIECE)):
+                data += piece
+                size = max(size, len(data))
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ModelError(f"{shown(path)}: cannot read: {cause}") from None
+    if size > MAX_FILE_BYTES:
+        raise LimitError(
+            f"{shown(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB for one file; "
+            "split the model into several files"
+        )
+    return bytes(data)
+
+
+def _decoded(data: bytes, source: str) -> str:
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise ModelError(f"{source}: this is a workbook or an archive; export or unpack it first")
+    encoding = _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding in (None, "utf-8", "utf8") and (text := _as_western(data)) is not None:
+            warn(f"{source}, line {line}: not UTF-8, so read as Windows-1252; check accented names")
+            return text
+        problem = f"not valid {(encoding or 'utf-8').upper()}; save the file as UTF-8"
+        raise ModelError(f"{source}, line {line}: {problem}") from None
+    except (LookupError, UnicodeError):
+        raise ModelError(f"{source}, line 1: unknown encoding {encoding!r}") from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if even != odd:  # the high bytes of ASCII characters in UTF-16
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _DECLARED.match(data)
+    # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    if declared and not declared[1].lower().startswith((b"utf-16", b"utf-32")):
+        return declared[1].decode().lower()
+    return None
+
+
+def _as_western(data: bytes) -> str | None:
+    """Decode as Windows-1252, unless the bytes look like another script or like damaged UTF-8."""
+    if re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\A\xef\xbb\xbf", data):
+        return None
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
+
+
+def parse_number(word: str) -> Decimal | None:
+    """Return the exact value of `0.9`, `0,9`, `9e-1` or `90 %`, or None if it is no number."""
+    word = word.strip().replace("−", "-").replace(",", ".")
+    digits = word.removesuffix("%").rstrip()
+    if not _NUMBER.fullmatch(digits):
+        return None
+    return Decimal(digits) if digits == word else hundredth(Decimal(digits))
+
+
+def hundredth(number: Decimal) -> Decimal:
+    """Return a percentage as a share of one, with all its digits."""
+    sign, digits, exponent = number.as_tuple()
+    return Decimal((sign, digits, int(exponent) - 2))
+
+
+def could_be_thousands(word: str) -> bool:
+    """Whether the one comma or point in a number, such as `1,500`, may separate thousands."""
+    return re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", word) is not None
+
+
+def warn(message: str) -> None:
+    """Warn of something in a file, pointing at the user's own call."""
+    import inspect
+
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_OWN_FOLDER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
