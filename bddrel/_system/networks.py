@@ -34,11 +34,6 @@ def from_network(
     terminals_fail : bool, default False
         Whether the terminals are components too, each of which must work.
 
-    References
-    ----------
-    G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary
-    decision diagrams", IEEE Transactions on Reliability 56 (2007).
-
     Examples
     --------
     >>> import bddrel as br

@@ -1,0 +1,58 @@
+"""Choosing the order of a sweep, with an effort in proportion to what the sweep would cost."""
+
+from collections.abc import Iterator
+
+from .beam import beam_order
+from .layout import Layout
+from .part import Part
+from .plan import Plan, plan_of
+
+# Efforts are in the units of `Layout.cost`, so that the result does not depend on a clock.
+_GREEDY_EFFORT = 150  # for each vertex
+_BEAM_EFFORT = 6  # for each vertex and partial order, beside copying that
+_COPY_EFFORT = 0.02
+_STEP_EFFORT = 1000
+_LEAST_FOR_BEAM = 20_000  # a cheaper sweep may do without Numba, which a beam needs
+_MOST_EFFORT = 1e8
+_HOPELESS = 1e13
+_SHARE = 0.5
+
+
+def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
+    """Return the plan for the best order that is worth looking for."""
+    layout = Layout(core)
+    n = len(layout.widths)
+    orders = _quick_orders(layout)
+    best = next(orders)
+    cost = layout.cost(best)
+
+    def consider(order: list[int]) -> None:
+        nonlocal best, cost
+        if (own := layout.cost(order)) < cost:
+            best, cost = order, own
+
+    effort = _GREEDY_EFFORT * n
+    while effort < _SHARE * cost and (order := next(orders, None)):
+        consider(order)
+        effort += _GREEDY_EFFORT * n
+    beam = 32
+    while cost > _LEAST_FOR_BEAM:
+        needed = n * (_STEP_EFFORT + beam * (_BEAM_EFFORT + _COPY_EFFORT * n))
+        if needed > min(_SHARE * cost, most_effort if cost < _HOPELESS else most_effort / 20):
+            break
+        consider(beam_order(layout, beam))
+        beam *= 4
+    return plan_of(core, [layout.nodes[vertex] for vertex in best if vertex < len(layout.nodes)])
+
+
+def _quick_orders(layout: Layout) -> Iterator[list[int]]:
+    """Yield orders that take linear time, from the far ends of the graph and from terminals."""
+    far = layout.by_distance(layout.terminals[0])[-1]
+    outwards = layout.by_distance(far)
+    starts = dict.fromkeys([outwards[-1], far, layout.terminals[0], layout.terminals[-1]])
+    for start in starts:
+        yield layout.greedy_order(start)
+    yield outwards
+    yield layout.by_distance(outwards[-1])
+    for start in starts:
+        yield layout.greedy_order(start, newest_first=True)
