@@ -12,9 +12,3 @@ class Contents(NamedTuple):
     tops: Sequence[str]
     gates: Collection[str]
     model: Callable[[str], Model]
-
-
-def only(model: Model) -> Contents:
-    """Return the contents of a file that holds one system, named `top` if it has no name."""
-    names = ["top" if model.name is None else model.name]
-    return Contents(names, names, lambda _: model)

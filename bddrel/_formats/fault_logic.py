@@ -1,9 +1,14 @@
 """What the readers of fault trees share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar
 
+from .._base.errors import ModelError
+from .._base.limits import checkpoint
 from .._model.builder import Builder
 from .._model.formula import Gate, Op, dual_gate
+
+_T = TypeVar("_T", bound=Hashable)
 
 
 def add_fault_gate(
@@ -19,9 +24,36 @@ def add_fault_gate(
     return builder.add(gate) ^ negated
 
 
-def cycle_text(names: Sequence[object]) -> str:
-    """Return `a -> b -> a` for the cycle through `names`, with the middle of a long one cut."""
-    shown = list(map(repr, [*names, names[0]]))
-    if len(shown) > 12:
-        shown[8:-2] = [f"({len(shown) - 10:,} more)"]
-    return " -> ".join(shown)
+def in_order_of_use(
+    uses: Mapping[_T, Iterable[_T]], error: Callable[[_T, str], ModelError]
+) -> list[_T]:
+    """Return the keys of `uses`, each after the keys that it uses, or raise `error` for a cycle."""
+    finished: dict[_T, bool] = {}
+    order = []
+    for start, used in uses.items():
+        if start in finished:
+            continue
+        finished[start] = False
+        path = [(start, iter(used))]
+        while path:
+            for item in path[-1][1]:
+                if item not in uses or (state := finished.get(item)):
+                    continue
+                if state is not None:
+                    cycle = [step for step, _ in path]
+                    raise error(item, _cycle_text(cycle[cycle.index(item) :]))
+                finished[item] = False
+                path.append((item, iter(uses[item])))
+                break
+            else:
+                checkpoint()
+                order.append(path.pop()[0])
+                finished[order[-1]] = True
+    return order
+
+
+def _cycle_text(cycle: Sequence[object]) -> str:
+    names = [name if name.isprintable() else repr(name) for name in map(str, [*cycle, cycle[0]])]
+    if len(names) > 12:
+        names[8:-2] = [f"({len(names) - 10:,} more)"]
+    return f"the definitions form a cycle: {' -> '.join(names)}"

@@ -39,7 +39,9 @@ class Document:
             for start in range(0, len(self._text) + 1, _PIECE):
                 checkpoint()
                 if not done():
-                    parser.Parse(self._text[start : start + _PIECE], start + _PIECE > len(self._text))
+                    parser.Parse(
+                        self._text[start : start + _PIECE], start + _PIECE > len(self._text)
+                    )
         except expat.ExpatError as error:
             cause = expat.ErrorString(error.code)
             if cause == expat.errors.XML_ERROR_NO_ELEMENTS:

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
 from .._base.errors import ModelError
 from .._base.limits import limited
-from .._formats.formula_text import parse_formula
+from .._base.names import Name, brief_list, suggestion
 from .system import System
+
+if TYPE_CHECKING:
+    from .._formats.contents import Contents
+
+_MOST_TOPS_LISTED = 200
 
 
 @limited
@@ -29,6 +38,124 @@ def parse(text: str) -> System:
     >>> system.reliability(0.5)
     0.25
     """
+    from .._formats.formula_text import parse_formula
+
     if not isinstance(text, str):
         raise ModelError(f"a formula must be a string, not {type(text).__name__}")
     return System(parse_formula(text))
+
+
+@limited
+def load(
+    *paths: str | os.PathLike[str],
+    top: str | None = None,
+    format: str | None = None,
+    terminals: Iterable[Name] | None = None,
+    failing: str | None = None,
+    terminals_fail: bool | None = None,
+    directed: bool | None = None,
+) -> System:
+    """Return the system that one or more files describe, with their data.
+
+    Parameters
+    ----------
+    *paths : str or path-like
+        Several Open-PSA files make one model.
+    top : str, optional
+        The gate to take as the top event. Needed if there are several that no other gate uses.
+    format : str, optional
+        "open-psa", "galileo", "json", "formula", "paths", "cuts" or "network". By default the
+        file's extension decides, or else its content.
+    terminals, failing, terminals_fail : optional
+        For a network file, as in `from_network`.
+    directed : bool, optional
+        For a network file, whether its links are one-way.
+
+    Examples
+    --------
+    >>> import bddrel as br, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.dft")
+    ...     _ = path.write_text("toplevel dry; dry and a b; a prob=0.5; b prob=0.25;")
+    ...     br.load(path).unreliability()
+    0.125
+    """
+    files = _files(paths)
+    contents = _read(files, format, terminals, failing, terminals_fail, directed)
+    tops = _tops(files, contents)
+    if top is None and len(tops) > 1:
+        raise ModelError(
+            f"{_listed(files)}: there are {len(tops):,} tops; choose one with top=, or use "
+            f"load_all: {brief_list(tops, _MOST_TOPS_LISTED)}"
+        )
+    name = next(iter(tops)) if top is None else str(top)
+    holders = [tops[name]] if name in tops else [part for part in contents if name in part.gates]
+    if len(holders) > 1:
+        raise ModelError(f"{_listed(files)}: several of these files have a gate {name!r}")
+    if not holders:
+        gates = [gate for part in contents for gate in part.gates]
+        hint = suggestion(name, [gate for gate in gates if gate.endswith(f".{name}")] or gates)
+        hint = hint or f"; the tops are {brief_list(tops)}"
+        raise ModelError(f"{_listed(files)}: there is no gate {name!r}{hint}")
+    return System(holders[0].model(name))
+
+
+@limited
+def load_all(
+    *paths: str | os.PathLike[str],
+    format: str | None = None,
+    terminals: Iterable[Name] | None = None,
+    failing: str | None = None,
+    terminals_fail: bool | None = None,
+    directed: bool | None = None,
+) -> dict[str, System]:
+    """Return the system of each top, by name. A top is a gate that no other gate uses.
+
+    The arguments are those of `load`. A system without a name goes by that of its file.
+
+    Examples
+    --------
+    >>> import bddrel as br, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.dft")
+    ...     _ = path.write_text("toplevel dry; dry and a b; a prob=0.5; b prob=0.25;")
+    ...     list(br.load_all(path))
+    ['dry']
+    """
+    files = _files(paths)
+    contents = _read(files, format, terminals, failing, terminals_fail, directed)
+    return {name: System(part.model(name)) for name, part in _tops(files, contents).items()}
+
+
+def _files(paths: tuple[Any, ...]) -> list[str]:
+    if len(paths) == 1 and isinstance(paths[0], list | tuple):
+        paths = tuple(paths[0])
+    if not paths:
+        raise ModelError("give at least one file")
+    for path in paths:
+        if not isinstance(path, str | bytes | os.PathLike):
+            raise ModelError(f"expected the path of a file, not {type(path).__name__}")
+    return list(map(os.fsdecode, paths))
+
+
+def _read(files: list[str], chosen: str | None, *network: Any) -> list[Contents]:
+    from .._formats.reading import read_files
+
+    keywords = zip(("terminals", "failing", "terminals_fail", "directed"), network, strict=True)
+    return read_files(files, chosen, {key: value for key, value in keywords if value is not None})
+
+
+def _tops(files: list[str], contents: list[Contents]) -> dict[str, Contents]:
+    tops: dict[str, Contents] = {}
+    for part in contents:
+        for name in part.tops:
+            if tops.setdefault(name, part) is not part:
+                problem = f"two of these files have a top {name!r}; load them one at a time"
+                raise ModelError(f"{_listed(files)}: {problem}")
+    return tops
+
+
+def _listed(files: list[str]) -> str:
+    from .._formats.text import shown
+
+    return ", ".join(map(shown, files))

@@ -1,0 +1,108 @@
+"""Reading path sets or cut sets, one set a line."""
+
+import re
+from collections.abc import Iterator
+
+from .._base.errors import ModelError
+from .._base.limits import checkpoint
+from .._base.names import Name, natural_order
+from .._model.builder import Builder
+from .._model.formula import Op
+from .._model.model import Model
+from .words import OPENING_QUOTES, QUOTED, bare_name, unquoted
+
+_HEADER = re.compile(
+    r"[#\s]*+(?:min(?:imal)?[ _-]*+)?(path|cut)(?:s|[ _-]?sets?)[ \t]*+:?[ \t,;]*+$", re.IGNORECASE
+)
+_WORD = r"[^\s,;{}]++"
+_TOKEN = re.compile(
+    rf"#.*|{QUOTED}|[,;{{}}]|(?P<words>{_WORD}(?:\s++(?![#{OPENING_QUOTES}]){_WORD})*+)"
+)
+_OPERATOR = re.compile(r"[&|~^*∐()\[\]]")
+
+
+def declared_kind(text: str) -> tuple[str, int] | None:
+    """Return "paths" or "cuts", and the line that says so, if one does before the first set."""
+    for number, line in enumerate(text.split("\n", 1000)[:1000], 1):
+        if header := _HEADER.match(line):
+            return header[1].lower() + "s", number
+        if line.strip()[:1] not in ("", "#"):
+            break
+    return None
+
+
+def read_sets(text: str, source: str, kind: str) -> Model:
+    """Return the model of a file of sets, where `kind` is "paths" or "cuts"."""
+    declared, header = declared_kind(text) or (kind, 0)
+    if declared != kind:
+        raise ModelError(f"{source}, line {header}: this says {declared}, but {kind} were expected")
+    lines = [
+        (
+            f"{source}, line {number}",
+            [token for token in _TOKEN.finditer(line) if token[0][0] != "#"],
+        )
+        for number, line in enumerate(text.split("\n"), 1)
+        if number > header
+    ]
+    # Where commas separate names, a name may hold spaces.
+    listed = {token[0] for _, tokens in lines if _has_commas(tokens) for token in tokens}
+    outer, inner = (Op.OR, Op.AND) if kind == "paths" else (Op.AND, Op.OR)
+    builder = Builder()
+    terms = [
+        builder.gate(inner, map(builder.component, natural_order(members)))
+        for place, tokens in lines
+        for members in _sets(tokens, listed, place)
+    ]
+    if not terms:
+        raise ModelError(f"{source}: the file holds no sets")
+    return builder.model(builder.gate(outer, terms))
+
+
+def _has_commas(tokens: list[re.Match[str]]) -> bool:
+    marks = "".join(
+        "," if token[0] in ",;" else "}" if token[0] in "{}" else "n" for token in tokens
+    )
+    return re.search("n,+n", marks) is not None
+
+
+def _sets(tokens: list[re.Match[str]], listed: set[str], place: str) -> Iterator[set[Name]]:
+    """Yield the set that a line is, or each set that it has in braces."""
+    braced = any(token[0] in "{}" for token in tokens)
+    members: set[Name] | None = None if braced else set()
+    for token in tokens:
+        checkpoint()
+        if token[0] in ",;":
+            continue
+        if (token[0] == "{") != (members is None):
+            raise ModelError(f"{place}: unexpected {token[0][:40]!r}; write a set as {{a, b}}")
+        if members is None:
+            members = set()
+        elif token[0] == "}":
+            yield members
+            members = None
+        else:
+            members.update(_names(token, listed, place))
+    if braced and members is not None:
+        raise ModelError(f"{place}: a brace is never closed")
+    if members:
+        yield members
+
+
+def _names(token: re.Match[str], listed: set[str], place: str) -> list[Name]:
+    text = token[0]
+    if not token["words"]:
+        return [unquoted(text)]
+    if text[0] in OPENING_QUOTES:
+        raise ModelError(f"{place}: a quote is never closed")
+    words = text.split()
+    if _OPERATOR.search(text) or not "".join(words).isprintable():
+        raise ModelError(f"{place}: {text[:40]!r} is not a list of names; put odd names in quotes")
+    if len(words) > 1 and text in listed and not all(map(str.isdigit, words)):
+        return [text]
+    mixed = "\t" in text and re.search(r"\S +\S", text)
+    if len(words) > 1 and (listed or mixed) and not all(map(str.isdigit, words)):
+        raise ModelError(
+            f"{place}: {text[:40]!r} may be one name or several; "
+            "put it in quotes, or separate the names with commas"
+        )
+    return list(map(bare_name, words))
