@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
@@ -12,6 +13,9 @@ from .builder import Builder
 from .formula import Op, rewired, variable
 from .laws import Law
 from .model import Model
+
+if TYPE_CHECKING:
+    from .common_cause import Group
 
 
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
@@ -33,6 +37,8 @@ class _Merger:
         self._laws: dict[Name, Law] = {}
         self._labels: dict[Name, str] = {}
         self._aliases: dict[Name, Name] = {}
+        self._groups: dict[Group, Group] = {}
+        self._group_of: dict[Name, Group] = {}
 
     def literal(self, model: Model, name: Name) -> int:
         """Take in one component of `model`, with its data."""
@@ -41,16 +47,44 @@ class _Merger:
         if name in model.labels:
             self._labels.setdefault(merged, model.labels[name])
         law = model.laws.get(name)
-        if law is not None and not _same_law(self._laws.setdefault(merged, law), law):
+        if (
+            law is not None
+            and (known := self._laws.setdefault(merged, law)) is not law
+            and known != law
+        ):
             raise ModelError(f"the parts give different data for component {merged!r}")
-        return self.builder.component(merged)
+        group = self._group_of.get(merged)
+        if group is None or group in model.groups:
+            return self.builder.component(merged)
+        # This part knows nothing of the group, but the common causes fail its member all the same.
+        from .common_cause import member_literal
 
-    def learn_aliases(self, models: Iterable[Model]) -> None:
-        """Make the two orientations of an undirected edge one component."""
+        self._components.update(group.causes[merged])
+        return member_literal(self.builder, merged, group.causes[merged])
+
+    def survey(self, models: Iterable[Model]) -> None:
+        """Learn every part's common-cause groups, and the two names of each undirected edge."""
         for model in models:
             for alias, name in model.aliases.items():
                 if name not in self._aliases:
                     self._aliases.setdefault(alias, name)
+            for group in model.groups:
+                self._learn(group.remembering(model.laws))
+        if self._groups:
+            from .common_cause import group_of_members
+
+            self._group_of = group_of_members(self._groups)
+            if renamed := [name for name in self._group_of if name in self._aliases]:
+                raise ModelError(
+                    f"the parts name edge {renamed[0]!r} both ways; add its common cause afterwards"
+                )
+
+    def _learn(self, group: Group) -> None:
+        known = self._groups.setdefault(group, group).total
+        if known is None:
+            self._groups[group] = group
+        elif group.total is not None and group.total != known:
+            raise ModelError(f"the parts give different data for the {group.title}")
 
     def include(self, model: Model) -> int:
         """Take in a whole model, and return the literal of its top."""
@@ -61,14 +95,12 @@ class _Merger:
         """Return the merged model."""
         bare = self.builder.model(top, natural_order(self._components))
         aliases = {key: name for key, name in self._aliases.items() if name in self._components}
-        return replace(bare, laws=self._laws, labels=self._labels, aliases=aliases)
-
-
-def _same_law(first: Law, second: Law) -> bool:
-    try:
-        return first is second or first == second
-    except ValueError:  # arrays have no single truth value
-        return False
+        groups = tuple(self._groups.values())
+        for group in groups:
+            for member in self._components.intersection(group.members):
+                if group.total is not None:
+                    self._laws.setdefault(member, group.total)
+        return replace(bare, laws=self._laws, labels=self._labels, aliases=aliases, groups=groups)
 
 
 def written_out(combination: Combination) -> Model:
@@ -84,7 +116,7 @@ def written_out(combination: Combination) -> Model:
             pending.append((part, True))
             pending += [(inner, False) for inner in reversed(part.parts)]
     merger = _Merger()
-    merger.learn_aliases(part for part in order if isinstance(part, Model))
+    merger.survey(part for part in order if isinstance(part, Model))
     literals: dict[Model | Combination, int] = {}
     for part in order:
         if isinstance(part, Model):
@@ -100,8 +132,14 @@ def written_out(combination: Combination) -> Model:
 
 def substituted(model: Model, parts: Mapping[int, Model]) -> Model:
     """Return `model` with some components, by index, replaced by other models all at once."""
+    replaced = {model.components[place] for place in parts}
+    for group in model.groups:
+        if members := [member for member in group.members if member in replaced]:
+            raise ModelError(
+                f"{members[0]!r} is in the {group.title}; substitute before adding the group"
+            )
     merger = _Merger()
-    merger.learn_aliases([model, *parts.values()])
+    merger.survey([model, *parts.values()])
     inputs = [
         merger.include(parts[place]) if place in parts else merger.literal(model, name)
         for place, name in enumerate(model.components)

@@ -1,18 +1,23 @@
 """From the arguments `p`, `q` and `t`, and a model's own data, to arrays of probabilities."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import ModelError
 from .._base.kernels import Array
-from .._base.limits import reserve
+from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
-from .laws import Fixed, Law, exact_or_float, fixed
+from .laws import Fixed, Law, as_number, exact_or_float, fixed, naming
 from .model import Model
+
+if TYPE_CHECKING:
+    from .evaluation import Evaluator
 
 
 class Probabilities(NamedTuple):
@@ -34,27 +39,157 @@ class Probabilities(NamedTuple):
         return values.item() if values.ndim == 0 else values
 
 
+class Timing(NamedTuple):
+    """What a report must say about time."""
+
+    timed: bool  # whether the result depends on the time
+    time: Any  # the time that counts: `t`, else the default mission time; None if not `timed`
+    defaulted: bool  # whether that is the default
+    availability: bool  # whether components are repaired, so that the result is an availability
+
+
 def probabilities(model: Model, p: Any = None, q: Any = None, t: Any = None) -> Probabilities:
     """Return every component's probabilities, with `p` or `q` laid over the model's data."""
     side, given = _one_side(p, q)
-    if given is not None and _as_mapping(given) is None:
+    if given is not None and _as_mapping(given) is None and not model.groups:
         whole = _for_all(model, given, side)
         kind = exact_or_float([whole.p])
         shape = (*np.shape(whole.p)[:-1], len(model.components))
-        p, q = (np.broadcast_to(np.asarray(x, kind), shape) for x in (whole.p, whole.q))
-        return Probabilities(p, q)
-    laws = {**model.laws, **_given_laws(model, given, side)}
+        result = Probabilities(
+            *(np.broadcast_to(np.asarray(x, kind), shape) for x in (whole.p, whole.q))
+        )
+        return result if t is None else _over_times(result, as_times(t))
+    laws = complete_laws(with_data(model, p, q))
+    return evaluated(laws, None if t is None else as_times(t, laws))
+
+
+def evaluated(
+    laws: Mapping[Name, Law], t: Array | None, evaluator: Evaluator | None = None
+) -> Probabilities:
+    """Return the probabilities of `laws`, in their order, with one vector for each time."""
+    pairs, known = [], dict[int, tuple[Any, Any]]()
+    for name, law in laws.items():
+        if type(law) is Fixed:
+            pairs.append((law.p, law.q))
+            continue
+        if evaluator is None:
+            from .evaluation import Evaluator
+
+            evaluator = Evaluator(t)
+        if id(law) not in known or (evaluator.draw and law.uncertain):
+            checkpoint()
+            with naming(f"component {name!r}"):
+                known[id(law)] = law.under(evaluator)
+            if len(known) == 1:
+                reserve(32 * len(laws) * np.size(known[id(law)][0]), "the table of probabilities")
+        pairs.append(known[id(law)])
+    result = _stacked(laws, pairs)
+    return result if t is None else _over_times(result, t)
+
+
+def event_laws(model: Model) -> dict[Name, Law]:
+    """Return the law of each component that has one, with common-cause totals shared out."""
+    laws = dict(model.laws)
+    for group in model.groups:
+        for member in group.members:
+            laws.pop(member, None)
+        laws.update(group.event_laws(model))
+    return laws
+
+
+def missing_data(model: Model) -> list[Name]:
+    """Return the components for which the user has still to give a probability or a lifetime."""
+    derived = {name for group in model.groups for name in group.events}
+    lacking = [name for name in model.components if name not in model.laws]
+    if given_directly := [name for name in lacking if name not in derived]:
+        return given_directly
+    laws = event_laws(model) if lacking else {}
+    return [name for name in lacking if name not in laws]
+
+
+def complete_laws(model: Model) -> dict[Name, Law]:
+    """Return the law of every component, in order, or raise an error that names those without."""
+    laws = event_laws(model)
     if len(laws) < len(model.components):
-        missing = brief_list(name for name in model.components if name not in laws)
-        raise ModelError(f"no probability for component {missing}; give p or q")
-    times = None if t is None else np.asarray(t, np.float64)
-    return _stacked(model, [laws[name].at(times) for name in model.components])
+        raise ModelError(
+            f"no probability or lifetime for component {brief_list(missing_data(model))}; "
+            "give p, q or lifetimes"
+        )
+    return {name: laws[name] for name in model.components}
 
 
-def with_data(model: Model, p: Any = None, q: Any = None) -> Model:
-    """Return `model` with `p` or `q` laid over its data."""
+def timing(model: Model, t: Any = None) -> Timing:
+    """Return how the results of a model, with its own data, depend on the time `t`."""
+    laws = {id(law): law for law in event_laws(model).values() if type(law) is not Fixed}.values()
+    availability = any(law.repaired for law in laws)
+    if not any(law.timed for law in laws):
+        return Timing(False, None, False, availability)
+    from .evaluation import DEFAULT_MISSION_TIME
+
+    return Timing(True, DEFAULT_MISSION_TIME if t is None else t, t is None, availability)
+
+
+def as_times(t: Any, laws: Mapping[Name, Law] | None = None) -> Array:
+    """Check a time or an array of times. An error names the first of `laws` that depends on it."""
+    try:
+        given = np.asarray(t)
+    except ValueError:
+        raise ModelError("t has rows of different lengths") from None
+    if given.dtype.kind in "mM" or np.ma.is_masked(t):
+        raise ModelError("t must be plain numbers, in the unit of the failure rates")
+    if given.dtype.kind not in "biuf":
+        numbers = [float(as_number(item, "t")) for item in given.ravel().tolist()]
+        given = np.reshape(numbers, given.shape)
+    times: Array = given.astype(np.float64)
+    if len(wrong := np.extract(~(times >= 0), times)):
+        user = next((f" for component {n!r}" for n, law in (laws or {}).items() if law.timed), "")
+        raise ModelError(f"the time t{user} is {wrong[0]:g}, but must be 0 or more")
+    return times
+
+
+def with_data(model: Model, p: Any = None, q: Any = None, lifetimes: Any = None) -> Model:
+    """Return `model` with `p` or `q`, and `lifetimes`, laid over its data.
+
+    What is given by name wins over what is given for all components.
+    """
     side, given = _one_side(p, q)
-    return replace(model, laws={**model.laws, **_given_laws(model, given, side)})
+    if given is None and lifetimes is None:
+        return model
+    by_name: dict[Name, Law] = {}
+    for_all = []
+    for laws in (_given_laws(model, given, side), _given_lifetimes(model, lifetimes)):
+        if isinstance(laws, Law):
+            for_all.append(laws)
+        elif twice := [name for name in laws if name in by_name]:
+            raise ModelError(f"component {twice[0]!r} is given both {side} and a lifetime")
+        else:
+            by_name |= laws
+    if len(for_all) > 1:
+        raise ModelError(f"every component is given both {side} and a lifetime")
+    return with_laws(model, by_name, *for_all)
+
+
+def with_laws(model: Model, laws: Mapping[Name, Law], others: Law | None = None) -> Model:
+    """Return `model` with new laws for some components, and optionally one for all the others.
+
+    A member's law is its total. Laws for all the events of a group, common ones included, are
+    taken as they stand, and end the group.
+    """
+    merged = {**(model.laws if others is None else dict.fromkeys(model.components, others)), **laws}
+    groups = []
+    for group in model.groups:
+        if common := [name for name in group.events if name in laws]:
+            names = (name for name in (*group.members, *group.events) if name in model.places)
+            if all(name in laws for name in names):
+                continue
+            raise ModelError(
+                f"{common[0]!r} follows from its members' total: give theirs alone, "
+                f"or give every event of the {group.title}"
+            )
+        for name in group.events:
+            merged.pop(name, None)
+        groups.append(group if others is None else replace(group, total=others))
+    return replace(model, laws=merged, groups=tuple(groups))
 
 
 def _one_side(p: Any, q: Any) -> tuple[str, Any]:
@@ -70,7 +205,7 @@ def _as_mapping(given: Any) -> Mapping[Name, Any] | None:
     return dict(given.items()) if hasattr(given, "items") else None
 
 
-def _given_laws(model: Model, given: Any, side: str) -> dict[Name, Law]:
+def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
     if given is None:
         return {}
     names = model.components
@@ -81,12 +216,27 @@ def _given_laws(model: Model, given: Any, side: str) -> dict[Name, Law]:
         }
     whole = _for_all(model, given, side)
     if np.ndim(whole.p) == 0:
-        return dict.fromkeys(names, whole)
-    shape = (*whole.p.shape[:-1], len(names))
-    p, q = (np.moveaxis(np.broadcast_to(x, shape), -1, 0) for x in (whole.p, whole.q))
-    return dict(
-        zip(names, map(Fixed, *((p.tolist(), q.tolist()) if p.ndim == 1 else (p, q))), strict=True)
-    )
+        return whole
+    p, q = (np.moveaxis(x, -1, 0) for x in (whole.p, whole.q))
+    laws: list[Law] = list(map(Fixed, *((p.tolist(), q.tolist()) if p.ndim == 1 else (p, q))))
+    return dict(zip(names, laws, strict=True)) if len(laws) == len(names) else laws[0]
+
+
+def _given_lifetimes(model: Model, lifetimes: Any) -> Law | dict[Name, Law]:
+    if lifetimes is None:
+        return {}
+    from .lifetimes import as_lifetime
+
+    if (mapping := _as_mapping(lifetimes)) is None:
+        return as_lifetime(lifetimes)
+    laws, wrapped = {}, dict[int, Law]()
+    for place, value in model.by_index(mapping).items():
+        name = model.components[place]
+        if id(value) not in wrapped:
+            with naming(f"component {name!r}"):
+                wrapped[id(value)] = as_lifetime(value)
+        laws[name] = wrapped[id(value)]
+    return laws
 
 
 def _for_all(model: Model, given: Any, side: str) -> Fixed:
@@ -108,10 +258,25 @@ def _for_all(model: Model, given: Any, side: str) -> Fixed:
     return whole
 
 
-def _stacked(model: Model, pairs: list[tuple[Any, Any]]) -> Probabilities:
+def _over_times(given: Probabilities, t: Array) -> Probabilities:
+    """Repeat the vectors that do not depend on time, so that an array of times gives an array."""
+    try:
+        shape = (*np.broadcast_shapes(given.p.shape[:-1], t.shape), given.p.shape[-1])
+    except ValueError:
+        raise ModelError(
+            f"t has shape {t.shape}, which does not broadcast with the {given.p.shape[:-1]} of the "
+            "probabilities; for every pair, pass t[:, None]"
+        ) from None
+    if shape == given.p.shape:
+        return given
+    reserve(16 * np.prod(shape, dtype=float), "the table of probabilities")
+    return Probabilities(np.broadcast_to(given.p, shape), np.broadcast_to(given.q, shape))
+
+
+def _stacked(names: Iterable[Name], pairs: list[tuple[Any, Any]]) -> Probabilities:
     kind = exact_or_float(p for p, _ in pairs)
     shape: tuple[int, ...] = ()
-    for name, (p, _) in zip(model.components, pairs, strict=True):
+    for name, (p, _) in zip(names, pairs, strict=True):
         if isinstance(p, np.ndarray) and p.shape != shape:
             try:
                 shape = np.broadcast_shapes(shape, p.shape)
@@ -124,7 +289,8 @@ def _stacked(model: Model, pairs: list[tuple[Any, Any]]) -> Probabilities:
         both: Array = np.array(pairs, kind).reshape(-1, 2)
         return Probabilities(both[:, 0].copy(), both[:, 1].copy())
     reserve(16 * len(pairs) * np.prod(shape, dtype=float), "the table of probabilities")
-    both = np.empty((2, *shape, len(pairs)), kind)
+    both = np.empty((2, len(pairs), *shape), kind)
     for place, (p, q) in enumerate(pairs):
-        both[0, ..., place], both[1, ..., place] = p, q
+        both[0, place], both[1, place] = p, q
+    both = np.moveaxis(both, 1, -1)
     return Probabilities(both[0], both[1])

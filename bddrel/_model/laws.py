@@ -4,26 +4,66 @@ from __future__ import annotations
 
 import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base.errors import ModelError
 from .._base.kernels import Array
 
+if TYPE_CHECKING:
+    from .evaluation import Evaluator
+
 
 class Law(ABC):
-    """A component's probabilities of working and of having failed."""
+    """A component's probabilities of working and of having failed.
+
+    Its errors do not know the component, so callers wrap them with `naming`.
+    """
 
     @abstractmethod
     def at(self, t: Array | None) -> tuple[Any, Any]:
         """Return (p, q) at the time or times `t`, each with full relative accuracy."""
 
+    def under(self, evaluator: Evaluator) -> tuple[Any, Any]:
+        """Return (p, q), sharing parameters and random draws with the other laws of a model."""
+        return self.at(evaluator.t)
 
-@dataclass(frozen=True, slots=True)
+    @property
+    def timed(self) -> bool:
+        """Whether the probabilities depend on the time."""
+        return False
+
+    @property
+    def repaired(self) -> bool:
+        """Whether the component is repaired, so that p is an availability."""
+        return False
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether the law has random deviates."""
+        return False
+
+    def intensity(self, t: Array) -> Any:
+        """Return the expected failures per unit of time: the density, if there is no repair."""
+        return 0.0
+
+    def tail(self, t: Array) -> tuple[Any, Any]:
+        """Return log p and the failure rate given that it works, even where p underflows."""
+        p = np.float64(self.at(t)[0])
+        return np.log(p), np.where(p > 0, self.intensity(t) / p, 0.0)
+
+    def landmarks(self) -> Array:
+        """Return increasing times between which the law changes smoothly, to guide integration."""
+        return np.empty(0)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Fixed(Law):
     """Probabilities that do not change with time: floats, exact numbers or arrays."""
 
@@ -32,6 +72,23 @@ class Fixed(Law):
 
     def at(self, t: Array | None) -> tuple[Any, Any]:
         return self.p, self.q
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Fixed):
+            return NotImplemented
+        return bool(np.array_equal(self.p, other.p) and np.array_equal(self.q, other.q))
+
+    def __hash__(self) -> int:
+        return hash(np.shape(self.q) or self.q)
+
+
+@contextmanager
+def naming(owner: str) -> Iterator[None]:
+    """Put `owner`, such as "component 'pump'", before any `ModelError` from the block."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{owner}: {error}") from None
 
 
 def fixed(value: object, side: str, owner: str) -> Fixed:
@@ -46,7 +103,7 @@ def probability_and_complement(value: object, what: str) -> tuple[Any, Any]:
         hasattr(value, "__array__") and not isinstance(value, np.generic)
     ):
         return _array_and_complement(value, what)
-    number = _as_number(value, what)
+    number = as_number(value, what)
     if number != number:
         raise ModelError(f"{what} is NaN, not a probability")
     if not 0 <= number <= 1:
@@ -57,7 +114,8 @@ def probability_and_complement(value: object, what: str) -> tuple[Any, Any]:
     return number, 1 - number
 
 
-def _as_number(value: Any, what: str) -> Any:
+def as_number(value: Any, what: str) -> Any:
+    """Return a number of any type as a float, int, Fraction or Decimal."""
     if isinstance(value, float):
         return float(value)
     if isinstance(value, numbers.Integral | np.bool_):

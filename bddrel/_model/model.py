@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from .._base.errors import ModelError
 from .._base.names import Name, as_name, suggestion
 from .formula import Formula
 from .laws import Law
 
+if TYPE_CHECKING:
+    from .common_cause import Group
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Everything that a system was described with. Never changed once made."""
+    """Everything that a system was described with. Never changed once made.
+
+    The formula has the events of its common-cause `groups` written out. `laws` holds what the user
+    gave: the total for a member of a group, and nothing for a common event. For the law of each
+    component as the formula sees it, use `data.event_laws`.
+    """
 
     components: tuple[Name, ...]
     formula: Formula
@@ -22,6 +31,7 @@ class Model:
     labels: Mapping[Name, str] = field(default_factory=dict)
     aliases: Mapping[Name, Name] = field(default_factory=dict)  # such as (v, u) for edge (u, v)
     name: str | None = None
+    groups: tuple[Group, ...] = ()
 
     @cached_property
     def places(self) -> dict[Name, int]:
@@ -57,4 +67,9 @@ class Model:
             {name: label for name, label in self.labels.items() if name in kept},
             {alias: name for alias, name in self.aliases.items() if name in kept},
             self.name,
+            tuple(g.remembering(self.laws) for g in self.groups if g.touches(kept)),
         )
+
+    def without_data(self) -> Model:
+        """Return the structure alone, in which common events are components like any other."""
+        return replace(self, laws={}, groups=())

@@ -14,8 +14,17 @@ from .core import Core
 class Probability(Core):
     """The methods of `System` that sweep the diagram with probabilities."""
 
-    def with_data(self, p: Any = None, q: Any = None) -> Self:
+    def with_data(self, p: Any = None, q: Any = None, lifetimes: Any = None) -> Self:
         """Return a copy that remembers component data, laid over any that it has.
+
+        Parameters
+        ----------
+        p, q : number, mapping or array_like, optional
+            Probabilities of working or of having failed, as for `reliability`.
+        lifetimes : lifetime or mapping, optional
+            `Exponential`, `Weibull`, `Repairable` or a SciPy continuous distribution: one for all
+            components, or a mapping from name to lifetime. What is given by name wins over what is
+            given for all.
 
         Examples
         --------
@@ -23,7 +32,7 @@ class Probability(Core):
         >>> br.parallel("a", "b").with_data(q={"a": 0.5, "b": 0.25}).unreliability()
         0.125
         """
-        return self._with_model(data.with_data(self._model, p, q))
+        return self._with_model(data.with_data(self._model, p, q, lifetimes))
 
     def reliability(
         self,

@@ -1,0 +1,255 @@
+"""Laws of time that users give in Python: three built in, and any SciPy distribution."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ModelError
+from .._base.kernels import Array
+from . import curves
+from .laws import Law, as_number
+
+# Cumulative hazards from "hardly ever failed" to "hardly ever still working".
+_EXPOSURES = np.array([1e-14, 1e-10, 1e-7, 1e-4, 1e-2, 0.1, 0.7, 2.0, 5.0, 12.0, 22.0, 34.0])
+
+
+class Lifetime(Law):
+    """A law that has no value without a time."""
+
+    @abstractmethod
+    def _curve(self, t: Array) -> curves.Pair: ...
+
+    def at(self, t: Array | None) -> curves.Pair:
+        if t is None:
+            raise ModelError("it has a lifetime, so give the time t")
+        with np.errstate(all="ignore"):
+            return self._curve(t)
+
+    @property
+    def timed(self) -> bool:
+        return True
+
+    def _check(self, *positive: str) -> None:
+        """Store each field as a finite float: above 0 if named here, and otherwise 0 or more."""
+        for field in fields(self):  # type: ignore[arg-type]
+            what = f"the {field.name.replace('_', ' ')} of {type(self).__name__}"
+            value = float(as_number(getattr(self, field.name), what))
+            if not 0 <= value < math.inf or (value == 0 and field.name in positive):
+                least = "above 0" if field.name in positive else "0 or more"
+                raise ModelError(f"{what} is {value:g}, but must be finite and {least}")
+            object.__setattr__(self, field.name, value)
+
+
+@dataclass(frozen=True)
+class Exponential(Lifetime):
+    """A lifetime with a constant failure rate: p(t) = exp(−rate · t).
+
+    Parameters
+    ----------
+    rate : float
+        Failures per unit of time, 0 or more.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> pump = br.component("pump").with_data(lifetimes=br.Exponential(1e-3))
+    >>> round(pump.reliability(t=1000), 6)
+    0.367879
+    """
+
+    rate: float
+
+    def __post_init__(self) -> None:
+        self._check()
+
+    def _curve(self, t: Array) -> curves.Pair:
+        return curves.exponential(self.rate, t)
+
+    def intensity(self, t: Array) -> Any:
+        return self.rate * self.at(t)[0]
+
+    def tail(self, t: Array) -> curves.Pair:
+        return -curves.exposure(self.rate, t), self.rate
+
+    def landmarks(self) -> Array:
+        return _EXPOSURES / self.rate if self.rate else np.empty(0)
+
+
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    """A Weibull lifetime: p(t) = exp(−((t − shift) / scale) ^ shape).
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 for wear, below 1 for early failures.
+    scale : float
+        The age by which 63% have failed.
+    shift : float, default 0
+        The time before which none fails.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> bearing = br.component("bearing").with_data(lifetimes=br.Weibull(2, 1000))
+    >>> round(bearing.reliability(t=500), 6)
+    0.778801
+    """
+
+    shape: float
+    scale: float
+    shift: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._check("shape", "scale")
+
+    def _curve(self, t: Array) -> curves.Pair:
+        return curves.weibull(self.scale, self.shape, self.shift, t)
+
+    def intensity(self, t: Array) -> Any:
+        p = self.at(t)[0]
+        return np.where(p > 0, self.tail(t)[1], 0.0) * p
+
+    def tail(self, t: Array) -> curves.Pair:
+        with np.errstate(all="ignore"):
+            age = np.maximum(t - self.shift, 0.0) / self.scale
+            rate = self.shape / self.scale * age ** (self.shape - 1)
+            return -(age**self.shape), np.where(t < self.shift, 0.0, rate)
+
+    def landmarks(self) -> Array:
+        with np.errstate(over="ignore"):
+            return np.append(self.shift, self.shift + self.scale * _EXPOSURES ** (1 / self.shape))
+
+
+@dataclass(frozen=True)
+class Repairable(Lifetime):
+    """A component that fails and is repaired at constant rates. Its p(t) is an availability.
+
+    Parameters
+    ----------
+    failure_rate, repair_rate : float
+        Each per unit of time, 0 or more.
+    initial_q : float, default 0
+        The probability that it has failed at time 0.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> pump = br.component("pump").with_data(lifetimes=br.Repairable(1, 3))
+    >>> pump.reliability(t=float("inf"))
+    0.75
+    """
+
+    failure_rate: float
+    repair_rate: float
+    initial_q: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._check()
+        if self.initial_q > 1:
+            raise ModelError(f"the initial q of Repairable is {self.initial_q:g}, outside [0, 1]")
+
+    def _curve(self, t: Array) -> curves.Pair:
+        p, q = curves.repairable(self.initial_q, self.failure_rate, self.repair_rate, t)
+        return np.minimum(p, 1.0), np.minimum(q, 1.0)
+
+    @property
+    def repaired(self) -> bool:
+        return self.repair_rate > 0
+
+    def intensity(self, t: Array) -> Any:
+        return self.failure_rate * self.at(t)[0]
+
+    def tail(self, t: Array) -> curves.Pair:
+        if self.repaired:
+            return super().tail(t)
+        return np.log1p(-self.initial_q) - curves.exposure(self.failure_rate, t), self.failure_rate
+
+    def landmarks(self) -> Array:
+        return Exponential(self.failure_rate + self.repair_rate).landmarks()
+
+
+class Distribution(Lifetime):
+    """A SciPy continuous distribution of the time to failure, frozen or new-style.
+
+    Its mass below 0, if it has any, has failed from the start.
+    """
+
+    def __init__(self, source: Any) -> None:
+        if not is_distribution(source):
+            raise ModelError(
+                "a lifetime must be Exponential, Weibull, Repairable or a SciPy distribution "
+                f"with its parameters, not {source!r}"
+            )
+        kinds = {kind.__name__ for kind in type(getattr(source, "dist", source)).__mro__}
+        if kinds & {"rv_discrete", "DiscreteDistribution"}:
+            raise ModelError("a lifetime must be a continuous distribution, not a discrete one")
+        self.source = source
+        middle = quantile(source, 0.5)
+        if np.ndim(middle) or np.isnan(middle):
+            raise ModelError("the distribution's parameters must be single numbers in their range")
+
+    def _call(self, frozen: str, new_style: str, x: Array) -> Any:
+        with np.errstate(all="ignore"):
+            return getattr(self.source, frozen if hasattr(self.source, "ppf") else new_style)(x)
+
+    def _curve(self, t: Array) -> curves.Pair:
+        p, q = self._call("sf", "ccdf", t), self._call("cdf", "cdf", t)
+        if np.any(undefined := np.isnan(p + q)):
+            raise ModelError(f"its distribution has no value at t = {t[undefined].flat[0]:g}")
+        return p, q
+
+    def intensity(self, t: Array) -> Any:
+        return np.where(self.at(t)[0] > 0, self._call("pdf", "pdf", t), 0.0)
+
+    def tail(self, t: Array) -> curves.Pair:
+        log_p = self._call("logsf", "logccdf", t)
+        log_density = self._call("logpdf", "logpdf", t)
+        # Where the density outlives p, SciPy has let p underflow, and nothing is known.
+        ended = np.where(np.isfinite(log_density), np.nan, 0.0)
+        return log_p, np.where(log_p > -np.inf, np.exp(log_density - log_p), ended)
+
+    @cached_property
+    def _quantiles(self) -> Array:
+        p, q = curves.decay(_EXPOSURES)
+        early, late = quantile(self.source, q[q < p]), self._call("isf", "iccdf", p[q >= p])
+        return np.concatenate([early, late, self.source.support()])
+
+    def landmarks(self) -> Array:
+        return np.unique(self._quantiles[(self._quantiles >= 0) & (self._quantiles < np.inf)])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Distribution):
+            return NotImplemented
+        first, second = (type(getattr(d.source, "dist", d.source)) for d in (self, other))
+        return first is second and np.array_equal(self._quantiles, other._quantiles, equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(self._quantiles.tobytes())
+
+    def __repr__(self) -> str:
+        return f"Distribution({self.source!r})"
+
+
+def is_distribution(value: object) -> bool:
+    """Return whether `value` is a SciPy distribution that needs no more parameters."""
+    if isinstance(value, type) or getattr(value, "numargs", None):
+        return False
+    return hasattr(value, "ppf") or hasattr(value, "icdf")
+
+
+def quantile(distribution: Any, level: Any) -> Any:
+    """Return the quantiles of a SciPy distribution of either style."""
+    with np.errstate(all="ignore"):
+        return distribution.ppf(level) if hasattr(distribution, "ppf") else distribution.icdf(level)
+
+
+def as_lifetime(value: object) -> Law:
+    """Return what a user gave as a lifetime, as a law."""
+    return value if isinstance(value, Law) else Distribution(value)
