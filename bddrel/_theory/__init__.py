@@ -1,0 +1,1 @@
+"""The theory of structure functions: verdicts, decompositions, formulas and bounds."""
