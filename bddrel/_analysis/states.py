@@ -1,0 +1,77 @@
+"""Exact numbers of working states, by how many components work.
+
+They are the coefficients of the reliability polynomial in the basis pʲ (1 − p)ⁿ⁻ʲ, so they come
+from its values at the integers 0..n, modulo primes.
+"""
+
+import math
+
+import numpy as np
+
+from .._base.errors import LimitError
+from .._base.kernels import Array
+from .._base.limits import checkpoint, reserve
+from .._diagram.diagram import Diagram
+from .residues import inverses, primes_for, recovered, reliability_on_grid
+
+MAX_COMPONENTS = 5000
+MAX_ENTRIES = 2_000_000
+
+
+def working_state_counts(diagram: Diagram) -> list[int]:
+    """Return the number of working states in which j components work, for j = 0..n."""
+    if diagram.n == 0:
+        return [diagram.root]
+    counts: list[int] = counts_by_kind(diagram, np.zeros(diagram.n, np.int64)).tolist()
+    return counts
+
+
+def counts_by_kind(diagram: Diagram, kinds: Array) -> Array:
+    """Return the number of working states, indexed by how many components of each kind work.
+
+    `kinds` numbers the components' kinds from 0.
+    """
+    check_size(diagram.n)
+    sizes = np.bincount(kinds).tolist()
+    shape = tuple(size + 1 for size in sizes)
+    if math.prod(shape) > MAX_ENTRIES:
+        raise LimitError(f"the table would have over {MAX_ENTRIES:,} entries; use fewer types")
+    primes = primes_for(math.prod(math.comb(size, size // 2) for size in sizes))
+    reserve(40 * len(primes) * math.prod(shape), "the table of state counts")
+    table = np.moveaxis(reliability_on_grid(diagram, kinds, shape, primes), 0, -1)
+    for axis in range(len(shape)):
+        along = np.moveaxis(table, axis, 0).copy()
+        table = np.moveaxis(_counts(_coefficients(along, primes), primes), 0, axis)
+    return recovered(np.moveaxis(table, -1, 0), primes)
+
+
+def check_size(n: int) -> None:
+    """Refuse a system whose polynomial has too high a degree."""
+    if n > MAX_COMPONENTS:
+        raise LimitError(
+            f"exact polynomials and signatures take at most {MAX_COMPONENTS:,} components, "
+            f"not {n:,}; analyse a part of the system, or use numbers for p"
+        )
+
+
+def _coefficients(table: Array, primes: Array) -> Array:
+    """Turn a polynomial's values at 0..n into its coefficients, by Newton's interpolation."""
+    n = len(table) - 1
+    inverse = inverses(n, primes)
+    for m in range(1, n + 1):
+        checkpoint()
+        table[m:] = (table[m:] - table[m - 1 : -1]) * inverse[m] % primes
+    for m in range(n - 1, 0, -1):
+        checkpoint()
+        table[m:-1] = (table[m:-1] - m * table[m + 1 :]) % primes
+    return table
+
+
+def _counts(table: Array, primes: Array) -> Array:
+    """Turn the coefficients aₖ into those of Σ aₖ xᵏ (1 + x)ⁿ⁻ᵏ."""
+    for k in range(1, len(table)):
+        checkpoint()
+        table[1 : k + 1] = table[1 : k + 1] + table[:k]
+        if k % 32 == 0:  # sums only double, so they fit for a while
+            table %= primes
+    return table % primes  # type: ignore[no-any-return]
