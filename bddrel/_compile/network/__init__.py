@@ -6,6 +6,7 @@ from ..._base.limits import Once
 from ..._model.formula import Block, Formula, Gate, Op
 from ..._model.network import Network
 from .order import best_plan
+from .part import Part
 from .reduction import Reduction
 from .sweep import core_diagram
 
@@ -22,7 +23,7 @@ def network_formula(network: Block) -> Formula:
 
 
 def _formula(network: Network) -> Formula:
-    reduction = Reduction(network)
+    reduction = Reduction(Part.of(network), network.n)
     gates, required = list(reduction.gates), list(reduction.required)
     for plan in map(best_plan, reduction.cores):
         gates.append(Gate(Op.BLOCK, plan.literals, block=core_diagram(plan)))

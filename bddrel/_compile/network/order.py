@@ -15,7 +15,7 @@ _STEP_EFFORT = 1000
 _LEAST_FOR_BEAM = 20_000  # a cheaper sweep may do without Numba, which a beam needs
 _MOST_EFFORT = 1e8
 _HOPELESS = 1e13
-_SHARE = 0.5
+_SHARE = 0.25
 
 
 def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
@@ -35,7 +35,7 @@ def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
     while effort < _SHARE * cost and (order := next(orders, None)):
         consider(order)
         effort += _GREEDY_EFFORT * n
-    beam = 32
+    beam, most_effort = 32, min(most_effort, _MOST_EFFORT)
     while cost > _LEAST_FOR_BEAM:
         needed = n * (_STEP_EFFORT + beam * (_BEAM_EFFORT + _COPY_EFFORT * n))
         if needed > min(_SHARE * cost, most_effort if cost < _HOPELESS else most_effort / 20):
@@ -50,9 +50,11 @@ def _quick_orders(layout: Layout) -> Iterator[list[int]]:
     far = layout.by_distance(layout.terminals[0])[-1]
     outwards = layout.by_distance(far)
     starts = dict.fromkeys([outwards[-1], far, layout.terminals[0], layout.terminals[-1]])
-    for start in starts:
-        yield layout.greedy_order(start)
+    first, *others = starts
+    yield layout.greedy_order(first)
     yield outwards
-    yield layout.by_distance(outwards[-1])
+    yield layout.by_distance(first)
+    for start in others:
+        yield layout.greedy_order(start)
     for start in starts:
         yield layout.greedy_order(start, newest_first=True)

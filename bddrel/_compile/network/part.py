@@ -59,6 +59,13 @@ class Part(NamedTuple):
             for link in self.links
         )
 
+    def with_links(self, links: list[Link], terminals: list[int]) -> Part:
+        """Return the part made of other links between some of these nodes."""
+        ends = (end for link in links for end in link[:2])
+        return Part(
+            links, terminals, {end: self.failing[end] for end in ends if end in self.failing}
+        )
+
     def uses(self) -> Counter[int]:
         """Return how many links depend on each literal."""
         return Counter(link.literal for link in self.links if link.literal != TRUE)

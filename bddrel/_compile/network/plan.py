@@ -30,6 +30,11 @@ class Plan(NamedTuple):
     slots: int
     directed: bool
 
+    @property
+    def fits_in_states(self) -> bool:
+        """Whether a state can describe the frontier; a directed one needs a word for each slot."""
+        return not self.directed or self.slots <= _WIDEST_DIRECTED
+
     def too_wide(self, cause: object) -> LimitError:
         """Return the error for a sweep that cannot finish."""
         return LimitError(f"the network's frontier width is {max(self.widths)}, and {cause}")
@@ -38,9 +43,9 @@ class Plan(NamedTuple):
         """Return how many bits a state needs for each slot."""
         if not self.directed:
             return (self.slots + states.FOLLOWS).bit_length()
-        if self.slots > _WIDEST_DIRECTED:
+        if not self.fits_in_states:
             raise self.too_wide(
-                f"the limit for a directed network is {_WIDEST_DIRECTED - 1}; "
+                f"a directed sweep holds at most {_WIDEST_DIRECTED} nodes at once; "
                 'ask for bounds(method="anytime")'
             )
         return self.slots + 2
@@ -49,17 +54,30 @@ class Plan(NamedTuple):
 def plan_of(core: Part, order: Iterable[int]) -> Plan:
     """Return the plan that takes the nodes in `order`, each with all its remaining links."""
     rank = {node: place for place, node in enumerate(order)}
-    ahead: dict[int, list[Link]] = {node: [] for node in rank}
+    incident: dict[int, list[tuple[int, Link]]] = {node: [] for node in rank}
     for link in core.links:
-        ahead[min(link.tail, link.head, key=rank.__getitem__)].append(link)
-    planner = _Planner(core)
-    for node, links in ahead.items():
+        incident[link.tail].append((link.head, link))
+        incident[link.head].append((link.tail, link))
+    planner, remaining = _Planner(core), set(core.links)
+    slots = planner.node_slots
+
+    def add(link: Link) -> None:
+        if link not in remaining:
+            return
+        remaining.remove(link)
+        tested = [node for node in link[:2] if node in core.failing and node not in slots]
+        planner.add(link)
+        # A perfect link costs no level and can only merge states, so it comes as soon as it can.
+        for node in tested:
+            for other, beside in incident[node]:
+                if beside.literal == TRUE and (other in slots or other not in core.failing):
+                    add(beside)
+
+    for links in incident.values():
         checkpoint()
         # Nodes that are new to the frontier come last, when this one is about to make room.
-        others = [link.tail + link.head - node for link in links]
-        keys = [(other not in planner.node_slots, rank[other]) for other in others]
-        for _, link in sorted(zip(keys, links, strict=True)):
-            planner.add(link)
+        for _, link in sorted(links, key=lambda pair: (pair[0] not in slots, rank[pair[0]])):
+            add(link)
     return planner.finish()
 
 

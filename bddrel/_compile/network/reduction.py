@@ -5,33 +5,31 @@ from collections.abc import Callable, Iterable
 
 from ..._base.limits import checkpoint
 from ..._model.formula import FALSE, TRUE, Gate, Op
-from ..._model.network import Network
 from .blocks import independent_parts, needed_blocks, useful_links
 from .part import Link, Part
+from .perfect import contracted, without_twins
 
 
 class Reduction:
     """A network that works when all of the `required` literals and all of the `cores` do.
 
-    Literals are those of a formula over the network's `n` inputs with these `gates`. The required
+    Literals are those of a formula over `n` inputs with these `gates`. The required
     literals and the cores are independent, and so are the arguments of each gate.
     """
 
-    def __init__(self, network: Network) -> None:
-        self.n = network.n
+    def __init__(self, whole: Part, n: int) -> None:
+        self.n = n
         self.gates: list[Gate] = []
         self.required: list[int] = []
         self.cores: list[Part] = []
-        whole = Part.of(network)
+        whole = without_twins(contracted(self._require(whole, whole.terminals)), self._gate)
         links = useful_links(whole)
         if links is None:
             self.required.append(FALSE)
             return
         blocks = list(needed_blocks(links, whole.terminals))
-        for node in sorted(set(whole.terminals).union(*(ends for _, ends in blocks))):
-            if node in whole.failing:
-                self.required.append(whole.failing.pop(node))
-        parts = [Part(own, ends, _among(whole.failing, own)) for own, ends in blocks]
+        whole = self._require(whole, (end for _, ends in blocks for end in ends))
+        parts = [whole.with_links(own, ends) for own, ends in blocks]
         for part in independent_parts(parts):
             part = _SeriesParallel(part, self._gate).reduced()
             if len(part.links) == 1:
@@ -39,8 +37,14 @@ class Reduction:
             else:
                 self.cores.append(part)
 
+    def _require(self, part: Part, nodes: Iterable[int]) -> Part:
+        """Require that these nodes work, and return the part in which they cannot fail."""
+        failing = dict(part.failing)
+        self.required += [failing.pop(node) for node in nodes if node in failing]
+        return part._replace(failing=failing)
+
     def _gate(self, op: Op, literals: Iterable[int]) -> int:
-        args = dict.fromkeys(literals)
+        args: dict[int, None] = dict.fromkeys(literals)
         if TRUE in args:
             if op is Op.OR or len(args) == 1:
                 return TRUE
@@ -49,10 +53,6 @@ class Reduction:
             return next(iter(args))
         self.gates.append(Gate(op, tuple(args)))
         return 2 * (self.n + len(self.gates))
-
-
-def _among(failing: dict[int, int], links: list[Link]) -> dict[int, int]:
-    return {end: failing[end] for link in links for end in link[:2] if end in failing}
 
 
 class _SeriesParallel:
@@ -79,7 +79,7 @@ class _SeriesParallel:
             if node < other
             for link in bundle
         )
-        return Part(links, self._part.terminals, _among(self._part.failing, links))
+        return self._part.with_links(links, self._part.terminals)
 
     def _insert(self, link: Link) -> None:
         """Add a link, merged with those beside it."""

@@ -181,7 +181,7 @@ def advance_directed(
     children: Array,
     outcomes: Array,
 ) -> None:
-    """Do as `advance_undirected`. `fields` must have a spare place for each `MARK` among `steps`."""
+    """Do as `advance_undirected`. `fields` needs a spare place for each `MARK` in `steps`."""
     for child in range(len(outcomes)):
         _unpack(states, child >> 1, bits, fields)
         outcome, spare = OPEN, len(fields)

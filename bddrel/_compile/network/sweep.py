@@ -13,10 +13,9 @@ from .states import OPEN
 _MAX_STATES = 1 << 30
 _ROWS_AT_ONCE = 1 << 20
 _BYTES_PER_STATE = 20  # its two children now, and its node in the diagram later
-# A level this large is a fair sample of those to come. Real growth is 2 to 5 times a slot.
-_SAMPLE_STATES = 1 << 17
-_LEAST_GROWTH = 1.5
-_BENEFIT_OF_DOUBT = 4
+_SAMPLE_STATES = 1 << 17  # a level this large is a fair sample of those to come
+_MOST_GROWTH = 2.5  # that is assumed for each further slot; on a grid it is about 4
+_BENEFIT_OF_DOUBT = 2
 
 
 def core_diagram(plan: Plan) -> Diagram:
@@ -45,7 +44,8 @@ def _swept(plan: Plan, frontier: Frontier) -> list[Array]:
 def _refuse_if_hopeless(total: int, count: int, widths: list[int]) -> None:
     """Stop now, if even a low estimate of the states to come is too many."""
     extra = np.minimum(np.array(widths[1:]) - widths[0], 100)
-    to_come = count * float((_LEAST_GROWTH ** extra[extra >= 0]).sum()) / _BENEFIT_OF_DOUBT
+    growth = min(_MOST_GROWTH, count ** (0.8 / widths[0]))
+    to_come = count * float((growth ** extra[extra >= 0]).sum()) / _BENEFIT_OF_DOUBT
     reserve(_BYTES_PER_STATE * to_come, "its sweep")
     if total + to_come > _MAX_STATES:
         raise LimitError(
