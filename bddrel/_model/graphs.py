@@ -1,7 +1,7 @@
 """From a graph with attributes, out of NetworkX or a file, to the model of a network."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class Edge(NamedTuple):
     key: Hashable | None
     attributes: Mapping[str, Any]
     directed: bool
-    place: str = ""
+    place: Callable[[], str] | None = None
 
 
 class Graph(NamedTuple):
@@ -101,7 +101,8 @@ class _Components:
                 self._aliases[head, tail, *key] = (tail, head, *key)
             return self._add((tail, head, *key), edge.attributes)
         except ModelError as error:
-            raise ModelError(f"{edge.place}edge {(tail, head)!r}: {error}") from None
+            place = f"{edge.place()}: " if edge.place else ""
+            raise ModelError(f"{place}edge {(tail, head)!r}: {error}") from None
 
     def add_node(self, name: Name, attributes: Mapping[str, Any]) -> int:
         if name in self._places or name in self._aliases:

@@ -1,0 +1,170 @@
+import json
+import random
+import warnings
+
+import networkx as nx
+import pytest
+
+import bddrel as br
+from tests.graphs import bridge
+
+BRIDGE, ONE_WAY_BRIDGE = 0.97848, 0.97119
+WRITERS = {
+    "a.graphml": nx.write_graphml,
+    "a.GML": nx.write_gml,
+    "edges.json": lambda g, path: path.write_text(json.dumps(nx.node_link_data(g, edges="edges"))),
+    "links.json": lambda g, path: path.write_text(json.dumps(nx.node_link_data(g, edges="links"))),
+}
+EDGE_LIST = "source,target,p\ns,a,0.9\ns,b,0.9\na,b,0.9\na,t,0.9\nb,t,0.9\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(name, text, terminals=None, **options):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return br.load(tmp_path / name, terminals=terminals, **options)
+
+    return run
+
+
+@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("graph_type", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_files_that_networkx_writes(tmp_path, name, graph_type):
+    graph = graph_type()
+    for place, (tail, head) in enumerate(["sa", "sb", "ab", "at", "bt", "sa", "ba"]):
+        graph.add_edge(tail, head, q=0.05 * (place + 1))
+    graph.add_edge("s", "Zürich & <co>", name=7, p=0.5)
+    graph.add_edge("Zürich & <co>", "t", name=7, p=0.5)
+    nx.set_node_attributes(graph, 0.75, "p")
+    WRITERS[name](graph, tmp_path / name)
+    system = br.load(tmp_path / name, terminals=["s", "t"], failing="both")
+    expected = br.from_network(graph, ["s", "t"], "both")
+    assert system.components == expected.components
+    assert system.reliability() == pytest.approx(expected.reliability(), rel=1e-14)
+
+
+@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("terminals", [["0", "1"], [0, 1]])
+def test_terminals_match_as_text_or_as_numbers(tmp_path, name, terminals):
+    WRITERS[name](nx.cycle_graph(3), tmp_path / name)
+    system = br.load(tmp_path / name, terminals=terminals)
+    assert system.reliability(0.9) == pytest.approx(0.981)
+
+
+def test_tuple_nodes_in_json(read):
+    text = json.dumps(nx.node_link_data(nx.grid_2d_graph(2, 2), edges="edges"))
+    system = read("grid.json", text, ["(0,0)", (1, 1)])
+    assert ((0, 0), (0, 1)) in system.components
+    assert system.reliability(0.5) == 1 - 0.75**2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        EDGE_LIST,
+        EDGE_LIST.replace("source,target,p", "Links\n\nFrom, To, Q").replace("0.9", "10%"),
+        EDGE_LIST.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+        "\ufeff" + EDGE_LIST.replace(",", "\t"),
+    ],
+)
+def test_edge_lists(read, text):
+    system = read("links.csv", text, ["s", "t"])
+    assert system.components[:2] == (("s", "a"), ("s", "b"))
+    assert system.reliability() == pytest.approx(BRIDGE)
+
+
+def test_one_way_edges_in_an_edge_list(read):
+    assert read("a.csv", EDGE_LIST, ["t", "s"], directed=True).reliability() == 0
+    text = "u,v,one way\na,s\nb,s,no\na,b,YES\nt,a\nt,b\n"
+    assert read("a.csv", text, ["s", "t"]).reliability(0.9) == pytest.approx(ONE_WAY_BRIDGE)
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_directed_overrules_the_file(tmp_path, name):
+    WRITERS[name](bridge(nx.DiGraph), tmp_path / name)
+    for directed, expected in [(None, ONE_WAY_BRIDGE), (False, BRIDGE)]:
+        system = br.load(tmp_path / name, terminals=["s", "t"], directed=directed)
+        assert system.reliability(0.9) == pytest.approx(expected)
+
+
+def test_parallel_rows_are_parallel_edges(read):
+    system = read("a.csv", "u,v,q\na,b,1e-20\na,b,1e-20\n")
+    assert system.components == (("a", "b", 0), ("a", "b", 1))
+    assert system.unreliability() == pytest.approx(1e-40, rel=1e-14, abs=0)
+    with pytest.warns(UserWarning, match="line 3: .* other way round"):
+        read("a.csv", "u,v\na,b\nb,a\n")
+
+
+def graphml(body, keys=""):
+    nodes = "".join(f'<node id="{node}"/>' for node in "sabt")
+    return f'<graphml>{keys}<graph edgedefault="undirected">{nodes}\n{body}</graph></graphml>'
+
+
+def test_graphml_defaults_and_mixed_edges(read):
+    keys = '<key id="k" for="edge" attr.name="p"><default>0.9</default></key><key id="q"/>'
+    edges = "".join(f'<edge source="{u}" target="{v}"/>' for u, v in ["as", "sb", "ta"])
+    edges += '<edge source="a" target="b" directed="true"/>'
+    edges += '<edge source="b" target="t"><data key="q">0.1</data></edge>'
+    system = read("a.graphml", graphml(edges, keys), ["s", "t"])
+    assert system.reliability() == pytest.approx(ONE_WAY_BRIDGE)
+
+
+def test_gml_with_repeated_edges_and_labels(read):
+    text = 'graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] # two sites\n'
+    with pytest.warns(UserWarning, match="go by their ids"):
+        system = read("a.gml", text + "edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]")
+    assert system.reliability(0.5) == 0.75
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.csv", "s,a\na,t\n", "no header row"),
+        ("a.csv", "u,v\n", "no edges"),
+        ("a.csv", "u,v,p\ns,t,0.5\ns,,0.5\n", "line 3: an edge has no target"),
+        ("a.csv", "u,v,p\ns,t,1.5\n", r"line 2: p of edge \('s', 't'\) is 1.5"),
+        ("a.csv", "u,v,p,q\ns,t,0.5,0.4\n", "line 2: .* q = 0.4, but also p = 0.5"),
+        ("a.csv", "u,v,name,p\ns,a,d,0.5\na,t,d,0.4\n", "line 3: .*'d' has p = 0.4"),
+        ("a.csv", "u,v,directed\ns,t,maybe\n", "line 2: directed is 'maybe'"),
+        ("a.csv", "u,v\ns,tt\n", "a.csv: terminal 't' .* did you mean 'tt'"),
+        ("a.graphml", graphml('<edge source="s" target="x"/>'), "line 2: .* 'x' is not a node"),
+        ("a.graphml", graphml("<hyperedge/>"), "line 2: <hyperedge>"),
+        ("a.graphml", graphml('<node id="n"><graph/></node>'), "line 2: nested"),
+        ("a.graphml", graphml('<node id="s"/>'), "line 2: node 's' is declared twice"),
+        ("a.graphml", '<!DOCTYPE g [<!ENTITY e "s">]>' + graphml("&e;"), "never expanded"),
+        ("a.gml", "graph [\nnode [ id 1", "line 2: a bracket is never closed"),
+        ("a.gml", "graph [ node [ id 1 p NAN ] ]", "p of node 1 is 'NAN'"),
+        ("a.gml", "graph [ ] graph [ ]", "a second graph"),
+        ("a.gml", "graph [ " + "x [ " * 50_000 + "] " * 50_001, "no nodes"),
+        ("a.json", '{"nodes": [{"id": "s", "p": NaN}], "links": []}', r"nodes\[0\]: p of node"),
+        ("a.json", '{"nodes": [{"id": {}}], "links": []}', r"nodes\[0\]: an id"),
+        ("a.json", '{"nodes": []}', 'one of "edges" and "links"'),
+        ("a.json", "[" * 100_000, "nests too deep"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_files(read, name, text, message):
+    with pytest.raises(br.ModelError, match=message):
+        read(name, text, ["s", "t"])
+
+
+@pytest.mark.parametrize("name", ["a.csv", *WRITERS])
+def test_damaged_files_give_a_result_or_a_model_error(tmp_path, name):
+    path, rng, refused = tmp_path / name, random.Random(name), 0
+    graph = bridge(nx.MultiGraph)
+    nx.set_edge_attributes(graph, 0.9, "p")
+    WRITERS.get(name, lambda _, path: path.write_text(EDGE_LIST))(graph, path)
+    whole = path.read_bytes()
+    for _ in range(300):
+        start, other = rng.randrange(len(whole)), rng.randrange(len(whole))
+        patch = rng.choice([b"", rng.randbytes(1), whole[other : other + rng.randint(1, 12)]])
+        path.write_bytes(whole[:start] + patch + whole[start + rng.choice([0, 1, 5, 10**6]) :])
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                system = br.load(path)
+        except br.ModelError as error:
+            refused += 1
+            assert name in str(error) and "\n" not in str(error)
+        else:
+            assert 0 <= system.reliability(0.5) <= 1
+    assert 0 < refused < 300
