@@ -43,3 +43,7 @@ class LimitError(BddrelError):
     """
 
     __module__ = "bddrel"
+
+
+class OutOfMemoryError(LimitError):
+    """The limit that ran out was the one on memory."""

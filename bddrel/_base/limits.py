@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Generic, ParamSpec, TypeVar
 
-from .errors import LimitError
+from .errors import LimitError, OutOfMemoryError
 from .machine import free_bytes, resident_bytes
 from .options import current_options
 
@@ -66,7 +66,7 @@ class Budget:
     def out_of_memory(self, what: str) -> LimitError:
         """Return the error for something that does not fit."""
         self.room()
-        return LimitError(
+        return OutOfMemoryError(
             f"{what} needs more than the memory limit of {(self._memory or 0) / 2**20:,.4g} MiB; "
             'raise the limit, or ask for bounds(method="anytime")'
         )

@@ -2,6 +2,7 @@
 
 import contextvars
 import math
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -30,6 +31,34 @@ def on_all_cores(function: Callable[[_J], object], jobs: Iterable[_J]) -> None:
             future.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(main: Callable[[], bool], other: Callable[[Callable[[], bool]], object]) -> None:
+    """Run `main` here and `other` in a thread, and wait for both.
+
+    `other` is given a function that turns true when it should give up: once `main` has returned
+    true or raised.
+    """
+    give_up, errors = threading.Event(), list[BaseException]()
+
+    def run_other() -> None:
+        try:
+            other(give_up.is_set)
+        except BaseException as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(run_other,))
+    thread.start()
+    try:
+        if main():
+            return
+        while thread.is_alive():
+            thread.join(0.05)
+    finally:
+        give_up.set()
+        thread.join()
+    if errors:
+        raise errors.pop()
 
 
 def distribute(function: Callable[[_J], _R], jobs: Iterable[_J]) -> Iterator[_R]:

@@ -4,6 +4,7 @@ import time
 from typing import NamedTuple
 
 from .._base.limits import limited
+from .._base.options import current_options
 from .._diagram.diagram import Diagram
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .assemble import Assembler, Source
@@ -30,7 +31,8 @@ def compile_formula(formula: Formula) -> Compiled:
     # What each node stands for: a source, or a constant if its module turned out to be one.
     meaning: dict[int, Source | int] = {node + 1: Source(node) for node in range(formula.n)}
     meaning[0] = FALSE
-    largest, engine = 0, "none"
+    chosen = current_options().engine
+    largest, engine = 0, "oxidd" if chosen == "auto" else chosen
 
     def meaning_of(literal: int, nodes: list[int] | None = None) -> Source | int:
         node = literal >> 1

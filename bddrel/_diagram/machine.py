@@ -16,7 +16,7 @@ MINUS = 6  # the sets of x that are not in y; in neither may one set contain ano
 WITHOUT = 7  # the sets of x that contain no set of y; the same condition holds
 
 DONE, PAUSED, FULL = 0, 1, 2
-COUNT, NEXT, DEPTH = 0, 1, 2  # places in the machine's state
+COUNT, NEXT, DEPTH, STEPS = 0, 1, 2, 3  # places in the machine's state
 
 _START, _AFTER_LOW, _AFTER_HIGH, _AFTER_INNER = 0, 1, 2, 3
 
@@ -68,19 +68,18 @@ def run_program(
     cache: Array,
     stack: Array,
     state: Array,
-    steps: int,
 ) -> int:
-    """Run for up to `steps` steps. Instruction i writes the ith of the last registers."""
+    """Run while the state has steps left. Instruction i writes the ith of the last registers."""
     first_result = len(registers) - len(program)
     cache_mask = len(cache) - 1
-    depth = int(state[DEPTH])
+    depth, steps = int(state[DEPTH]), int(state[STEPS])
     while state[NEXT] < len(program):
         here = state[NEXT]
         op = int(program[here, 0])
         result = 0
         if depth == 0:
             if steps <= 0 or state[COUNT] + len(stack) >= len(nodes):
-                state[DEPTH] = 0
+                state[DEPTH], state[STEPS] = 0, steps
                 return PAUSED if steps <= 0 else FULL
             steps -= 1
             a, b = int(registers[program[here, 1]]), int(registers[program[here, 2]])
@@ -96,7 +95,7 @@ def run_program(
             a, b, phase = int(stack[top, 0]), int(stack[top, 1]), stack[top, 2]
             if phase == _START:
                 if steps <= 0 or state[COUNT] + len(stack) >= len(nodes):
-                    state[DEPTH] = depth
+                    state[DEPTH], state[STEPS] = depth, steps
                     return PAUSED if steps <= 0 else FULL
                 steps -= 1
                 while on_sets and a > 1 and nodes[b, 0] > nodes[a, 0]:
@@ -143,7 +142,7 @@ def run_program(
             depth = top
         registers[first_result + here] = result
         state[NEXT] += 1
-    state[DEPTH] = 0
+    state[DEPTH], state[STEPS] = 0, steps
     return DONE
 
 

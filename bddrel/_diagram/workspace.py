@@ -11,8 +11,9 @@ from .._base.limits import checkpoint, reserve
 from . import machine
 from .diagram import Diagram, tidy
 
-_SLICE = 1 << 21
+_SLICE = 1 << 20
 _BYTES_PER_NODE = 12 + 8 + 8
+_CHEAP_NODES = 1 << 21
 _MAX_NODES = 1 << 30
 
 
@@ -21,9 +22,10 @@ class Workspace:
 
     def __init__(self, levels: int, expected_nodes: int = 0) -> None:
         self._stack = np.zeros((levels + 3, 5), np.int32)
-        self._state = np.array([2, 0, 0], np.int64)
+        self._state = np.array([2, 0, 0, 0], np.int64)
         self._steps = 0
         self._nodes = np.array([[-1, 0, 0], [-1, 1, 1]], np.int32)
+        self._cache = np.zeros((1, 4), np.int32)
         self._resize(expected_nodes + 2 * len(self._stack) + 64)
 
     @staticmethod
@@ -45,21 +47,35 @@ class Workspace:
 
         The registers are `inputs` followed by the result of each instruction.
         """
-        program = np.ascontiguousarray(program, np.int32)
-        registers = np.concatenate([np.asarray(inputs, np.int32), np.zeros(len(program), np.int32)])
-        self._state[machine.NEXT] = self._state[machine.DEPTH] = 0
+        registers = self.start(program, inputs)
         self._steps += len(program)
+        while not self.resume(_SLICE if self._steps > PYTHON_STEPS else PYTHON_STEPS // 4):
+            pass
+        return registers
+
+    def start(self, program: Array, inputs: ArrayLike = (0, 1)) -> Array:
+        """Load a program for `resume`, and return the registers that it will fill."""
+        self._program = np.ascontiguousarray(program, np.int32)
+        self._registers = np.append(inputs, np.zeros(len(program), np.int32)).astype(np.int32)
+        self._state[machine.NEXT] = self._state[machine.DEPTH] = 0
+        return self._registers
+
+    def resume(self, steps: int) -> bool:
+        """Run the loaded program for up to `steps` more steps, and return whether it is done."""
+        self._state[machine.STEPS] = steps
         while True:
             checkpoint()
-            steps = _SLICE if self._steps > PYTHON_STEPS else PYTHON_STEPS // 4
             tables = (self._nodes, self._table, self._cache, self._stack, self._state)
-            status = machine.run_program(self._steps, program, registers, *tables, steps)
-            if status == machine.DONE:
-                return registers
-            if status == machine.FULL:
-                self._resize(2 * len(self._nodes))
-            else:
-                self._steps += steps
+            status = machine.run_program(self._steps + steps, self._program, self._registers, *tables)
+            if status != machine.FULL:
+                self._steps += steps - int(self._state[machine.STEPS])
+                return bool(status == machine.DONE)
+            self._resize(len(self._nodes) * (4 if len(self._nodes) < _CHEAP_NODES else 2))
+
+    @property
+    def position(self) -> int:
+        """How many instructions of the loaded program are done."""
+        return int(self._state[machine.NEXT])
 
     def apply(self, op: int, x: ArrayLike, y: ArrayLike, level: ArrayLike = 0) -> Array:
         """Apply one operation to each pair of nodes from `x` and `y`, which broadcast."""
@@ -111,7 +127,8 @@ class Workspace:
         self._nodes = np.empty((capacity, 3), np.int32)
         self._nodes[: len(old)] = old
         self._table = np.zeros(2 * capacity, np.int32)
-        self._cache = np.zeros((capacity // 2, 4), np.int32)
+        # An entry's slot in a larger cache is its old slot plus a multiple of the old length.
+        self._cache = np.tile(self._cache, (capacity // 2 // len(self._cache), 1))
         self._index()
 
     def _index(self) -> None:

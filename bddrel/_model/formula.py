@@ -59,6 +59,11 @@ class Formula:
     gates: tuple[Gate, ...]
     top: int
 
+    @property
+    def size(self) -> int:
+        """The number of arguments of all gates together."""
+        return sum([len(gate.args) for gate in self.gates])
+
     def gate_of(self, literal: int) -> Gate | None:
         """Return the gate behind a literal, or None for a component or a constant."""
         place = (literal >> 1) - self.n - 1

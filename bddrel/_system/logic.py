@@ -221,8 +221,9 @@ class Logic(Core):
         Returns
         -------
         dict
-            ``engine``, the one that built the largest module; ``modules``; ``nodes``, without the
-            terminals; and ``time``, the seconds that compiling took.
+            ``engine``, the one that built the largest module, or the one on hand if no module
+            needed any; ``modules``; ``nodes``, without the terminals; and ``time``, the seconds
+            that compiling took.
 
         Examples
         --------

@@ -1,0 +1,1 @@
+"""The libraries that build diagrams, behind one narrow protocol."""
