@@ -35,7 +35,11 @@ def _shapes(formula: Formula) -> list[tuple[float, float]]:
 def _depth_first(formula: Formula, keys: Sequence[tuple[float, float]]) -> list[int]:
     checkpoint()
     # A block is small only in its own order, so the largest one goes first and keeps it.
-    blocks = [(g.block.size, node) for node, g in enumerate(formula.gates, formula.n + 1) if isinstance(g.block, Diagram)]
+    blocks = [
+        (g.block.size, node)
+        for node, g in enumerate(formula.gates, formula.n + 1)
+        if isinstance(g.block, Diagram)
+    ]
     pending = [formula.top >> 1, *(node for _, node in sorted(blocks))]
     order, seen = [], bytearray(len(keys))
     while pending:
@@ -48,7 +52,7 @@ def _depth_first(formula: Formula, keys: Sequence[tuple[float, float]]) -> list[
             continue
         gate = formula.gates[node - formula.n - 1]
         args = [arg >> 1 for arg in gate.args]
-        pending += args if gate.block else reversed(sorted(args, key=keys.__getitem__))
+        pending += args if gate.block else sorted(args, key=keys.__getitem__)[::-1]
     return order
 
 

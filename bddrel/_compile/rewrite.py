@@ -122,7 +122,10 @@ def factor_out(formula: Formula) -> Formula:
                 either = conjunction([rest ^ 1 for rest in rests]) ^ 1
                 factored.append(conjunction([*sorted(common), either]) ^ 1)
         if factored:
-            changed[literal >> 1] = ands[literal] = (*(a for a in args if a not in taken), *factored)
+            changed[literal >> 1] = ands[literal] = (
+                *(a for a in args if a not in taken),
+                *factored,
+            )
             changed.update(dict.fromkeys(term >> 1 for term in taken))
     return _with_new_args(formula, changed)
 

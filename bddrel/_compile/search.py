@@ -30,7 +30,7 @@ _FIRST_BUDGET = 30_000
 _GROWTH = 3
 _ANNEALING_EFFORT = 30  # arguments visited, for each step that a challenger may build
 _ROUNDS_BEFORE_SIFTING = {"auto": 5, "dd": 2}
-_FIXED_ORDERS = (orders.lightest_first, orders.nearest_first, orders.heaviest_first)
+_FIXED_ORDERS = [orders.lightest_first, orders.nearest_first, orders.heaviest_first]
 
 
 def build_module(formula: Formula) -> tuple[Diagram, str]:
@@ -129,13 +129,15 @@ class _Race:
         if formula.n * (formula.n + len(formula.gates)) > annealing.MAX_CELLS or any(
             gate.block for gate in formula.gates
         ):
-            fixed = _FIXED_ORDERS if rung == 0 else ()
+            fixed = _FIXED_ORDERS if rung == 0 else []
         else:
-            fixed = _FIXED_ORDERS[rung - 1 : rung] if rung else ()
+            fixed = _FIXED_ORDERS[rung - 1 : rung] if rung else []
             self._annealer = self._annealer or annealing.Annealer(formula)
             moves = _FIRST_BUDGET * _GROWTH**rung * _ANNEALING_EFFORT // formula.size
             for measure in (annealing.MEASURES[0], annealing.MEASURES[1 + rung % 2]):
-                order = self._annealer.improve(self._annealed[measure], measure, moves, rung, abandon)
+                order = self._annealer.improve(
+                    self._annealed[measure], measure, moves, rung, abandon
+                )
                 self._annealed[measure] = order
                 yield self._entrant(order)
         for make_order in fixed:

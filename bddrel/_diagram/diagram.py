@@ -99,7 +99,9 @@ def tidy(n: int, level: Array, low: Array, high: Array, tests: Array, root: int)
     """
     if root <= 1:
         return Diagram.constant(n, root)
-    level, low, high, tests = (np.require(a, np.int32, ["C", "W"]) for a in (level, low, high, tests))
+    level, low, high, tests = (
+        np.require(a, np.int32, ["C", "W"]) for a in (level, low, high, tests)
+    )
     place = np.zeros(root + 1, np.int32)
     widths = np.zeros(len(tests), np.int32)
     _mark_reached(root, level, low, high, tests, int(root), place, widths)

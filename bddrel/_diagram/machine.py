@@ -22,7 +22,7 @@ _START, _AFTER_LOW, _AFTER_HIGH, _AFTER_INNER = 0, 1, 2, 3
 
 
 @inlined
-def _find_or_add(nodes: Array, table: Array, state: Array, level: int, low: int, high: int) -> int:
+def find_or_add(nodes: Array, table: Array, state: Array, level: int, low: int, high: int) -> int:
     mask = len(table) - 1
     slot = mix(low, high, level) & mask
     while table[slot]:
@@ -38,7 +38,7 @@ def _find_or_add(nodes: Array, table: Array, state: Array, level: int, low: int,
 
 
 @inlined
-def _at_once(op: int, a: int, b: int) -> int:
+def at_once(op: int, a: int, b: int) -> int:
     """Return the result where no recursion is needed, else -1."""
     if op == AND:
         return a if a == 0 or b == 1 or a == b else b if b == 0 or a == 1 else -1
@@ -88,7 +88,7 @@ def run_program(
             elif b == (a if op == NODE else 0):
                 result = a
             else:
-                result = _find_or_add(nodes, table, state, int(program[here, 3]), a, b)
+                result = find_or_add(nodes, table, state, int(program[here, 3]), a, b)
         on_sets = op >= MINUS
         while depth:
             top = depth - 1
@@ -100,7 +100,7 @@ def run_program(
                 steps -= 1
                 while on_sets and a > 1 and nodes[b, 0] > nodes[a, 0]:
                     b = int(nodes[b, 1])
-                result = _at_once(op, a, b)
+                result = at_once(op, a, b)
                 if result < 0:
                     if op <= XOR and a > b:
                         a, b = b, a
@@ -136,7 +136,7 @@ def run_program(
                 if result == (0 if on_sets else low):
                     result = low
                 else:
-                    result = _find_or_add(nodes, table, state, int(level), low, result)
+                    result = find_or_add(nodes, table, state, int(level), low, result)
             slot = mix(a, b, op) & cache_mask
             cache[slot, 0], cache[slot, 1], cache[slot, 2], cache[slot, 3] = a, b, op, result
             depth = top

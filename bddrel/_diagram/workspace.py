@@ -66,7 +66,9 @@ class Workspace:
         while True:
             checkpoint()
             tables = (self._nodes, self._table, self._cache, self._stack, self._state)
-            status = machine.run_program(self._steps + steps, self._program, self._registers, *tables)
+            status = machine.run_program(
+                self._steps + steps, self._program, self._registers, *tables
+            )
             if status != machine.FULL:
                 self._steps += steps - int(self._state[machine.STEPS])
                 return bool(status == machine.DONE)

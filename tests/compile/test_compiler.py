@@ -39,7 +39,9 @@ def random_tree(seed):
             if odd < 0.04:
                 gates.append(Gate(Op.BLOCK, args, block=vote_diagram(2, len(args))))
             else:
-                gates.append(Gate(Op.ATLEAST if odd < 0.12 else Op.XOR if odd < negations else op, args, 2))
+                gates.append(
+                    Gate(Op.ATLEAST if odd < 0.12 else Op.XOR if odd < negations else op, args, 2)
+                )
             literal = 2 * (10 + len(gates))
         return literal ^ (rng.random() < negations)
 

@@ -27,7 +27,9 @@ def exported(write: Callable[[str], object], count: int) -> Exported:
             rows = np.empty((0, 3), np.int32)
             if size > 1:
                 rows = np.loadtxt(file, np.int32, usecols=(-3, -2, -1), max_rows=size - 1, ndmin=2)
-    by_position = sorted(zip(*(map(int, header.get(key, [])) for key in (".permids", ".ids")), strict=True))
+    by_position = sorted(
+        zip(*(map(int, header.get(key, [])) for key in (".permids", ".ids")), strict=True)
+    )
     levels = np.array([count - 1 - index for _, index in reversed(by_position)], np.int32)
     # File node k becomes two: 2k - 1 for itself, and 2k - 2 for its complement.
     level, low, high = np.full((3, 2 * size), -1, np.int32)

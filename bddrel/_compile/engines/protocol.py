@@ -61,7 +61,9 @@ def run(engine: Engine, rows: Array, between: Callable[[], object]) -> Exported 
             if op == NODE:
                 registers.append(~engine.variable(level) if x else engine.variable(level))
             else:
-                registers.append(registers[x] & registers[y] if op == AND else registers[x] | registers[y])
+                registers.append(
+                    registers[x] & registers[y] if op == AND else registers[x] | registers[y]
+                )
             for register in (x, y):
                 if ends[register] == place:
                     registers[register] = None
