@@ -72,7 +72,7 @@ def test_arrays_give_arrays(method):
 @each_method
 def test_constants_and_irrelevant_components(method):
     assert br.series().reliability(0.3, method=method) == 1
-    assert br.from_paths([], components="a b".split()).reliability(0.3, method=method) == 0
+    assert br.from_paths([], components=["a", "b"]).reliability(0.3, method=method) == 0
     assert br.from_paths([{"a"}], components=["b", "a"]).reliability([1, 0.3], method=method) == 0.3
 
 

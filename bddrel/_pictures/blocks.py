@@ -1,0 +1,208 @@
+"""Reliability block diagrams: by series and parallel structure, by paths, or by cuts."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, field
+
+from .._base.errors import ModelError
+from .._base.figures import count_text, counted
+from .._model.formula import TRUE, Formula, Op
+from .._theory.decomposition import decomposition
+from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent, wrapped
+from .folding import Branch, blocks_as_sets, by_size, components_under, family_of, unfolded
+from .picture import Picture
+from .subject import Subject
+
+_LEAD = 14  # the wire on each side of a part
+_GAP = 14  # between parts in parallel
+_FRAME = Style(dashed=True, width=1, stroke=GREY)
+_ROW_WIDTH = 1100
+
+
+@dataclass(eq=False)
+class _Part:
+    """A box with `lines` in it or, if `op` is given, other parts joined that way."""
+
+    op: Op | None = None
+    parts: list[_Part] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)  # of a vote: what its circle says
+    style: Style = FOLDED
+    hint: str = ""
+    framed: bool = False
+    size: Point = (0, 0)
+
+    @property
+    def voter(self) -> float:
+        return max(34, extent(self.lines)[0] + 10) if self.op is Op.ATLEAST else 0
+
+
+def draw_blocks(subject: Subject) -> Picture:
+    """Draw the series, parallel and k-out-of-n structure, as found from the function."""
+    _require_monotone(subject, "blocks")
+    tree = blocks_as_sets(decomposition(subject.structure.diagram), "paths")
+
+    def arguments(literal: int) -> tuple[int, ...]:
+        gate = tree.gate_of(literal)
+        return gate.args if gate and gate.op is not Op.BLOCK else ()
+
+    branches = unfolded(tree.top, arguments, subject.limit, subject.depth)
+    parts: dict[Branch, _Part] = {}
+    for branch in reversed(branches):
+        parts[branch] = _part_of(subject, tree, branch, [parts[c] for c in branch.children])
+    gates = [gate for branch in branches if (gate := tree.gate_of(branch.literal))]
+    notes = []
+    if any(part.framed for part in parts.values()):
+        notes.append(
+            "The framed part is not series-parallel. It is drawn by its minimal paths, "
+            "and blocks of one name are one component."
+        )
+    if any(gate.op is Op.BLOCK for gate in gates):
+        notes.append("A module that is not series-parallel is folded; draw 'cuts' or 'tree'.")
+    if any(branch.abridged for branch in branches):
+        notes.append(
+            "Folded to fit: dashed blocks stand for several. Raise limit or depth for more."
+        )
+    return _picture(subject, parts[branches[0]], "Block diagram", notes)
+
+
+def draw_sets(subject: Subject, kind: str) -> Picture:
+    """Draw the minimal "paths" in parallel, or the minimal "cuts" in series."""
+    _require_monotone(subject, kind)
+    outer, inner = (Op.OR, Op.AND) if kind == "paths" else (Op.AND, Op.OR)
+    title, noun = f"Minimal {kind}", f"minimal {kind[:-1]}"
+    if (root := subject.structure.diagram.root) <= TRUE:
+        return _picture(subject, _constant(root), title, [])
+    family = family_of(subject.model, subject.structure, kind)
+    first = itertools.islice(family, subject.limit)
+    rows: list[_Part] = []
+    room, shortened = subject.limit, False
+    for members in sorted((sorted(map(subject.model.index, s)) for s in first), key=by_size):
+        if rows and len(members) > room:
+            break
+        shortened = len(members) > room
+        shown = members[: room - 1] if shortened else members
+        boxes = [_component(subject, member) for member in shown]
+        rows.append(_Part(inner, boxes + _more(len(members) - len(shown))))
+        room -= min(room, len(members))
+    total = family.count()
+    notes = [f"{counted(total, noun)}. Blocks of one name are one component."]
+    if total > len(rows) or shortened:
+        notes.append("Folded to fit: only the smallest are shown. Raise limit for more.")
+    return _picture(subject, _Part(outer, rows + _more(total - len(rows))), title, notes)
+
+
+def _require_monotone(subject: Subject, kind: str) -> None:
+    if not subject.structure.monotone:
+        raise ModelError(f"{kind!r} can show only a monotone system; draw 'tree' or 'bdd' instead")
+
+
+def _part_of(subject: Subject, tree: Formula, branch: Branch, inside: list[_Part]) -> _Part:
+    if (gate := tree.gate_of(branch.literal)) is None:
+        node = branch.literal >> 1
+        return _component(subject, node - 1) if node else _constant(branch.literal)
+    count = len(gate.args)
+    if inside:
+        vote = [Line(f"{gate.k}/{count}")] if gate.op is Op.ATLEAST else []
+        return _Part(gate.op, inside + _more(branch.left_out), vote, framed=gate.block is not None)
+    members = components_under(tree, branch.literal)
+    joining = {Op.AND: "series", Op.OR: "parallel", Op.ATLEAST: f"{gate.k}-out-of-{count}"}
+    heading = (
+        f"{'module' if gate.block else joining[gate.op]}, {counted(len(members), 'component')}"
+    )
+    return _Part(lines=[Line(heading), *subject.listed(members, 30)])
+
+
+def _component(subject: Subject, index: int) -> _Part:
+    lines = [*subject.name(index), *subject.label(index), *subject.figure(index)]
+    return _Part(lines=lines, style=Style(BLUE), hint=subject.hint(index))
+
+
+def _constant(literal: int) -> _Part:
+    return _Part(lines=[Line("always works" if literal == TRUE else "never works")])
+
+
+def _more(count: int) -> list[_Part]:
+    return [_Part(lines=[Line(f"{count_text(count)} more")])] if count else []
+
+
+def _picture(subject: Subject, top: _Part, title: str, notes: list[str]) -> Picture:
+    parts = [top]
+    for part in parts:
+        parts += part.parts
+    for part in reversed(parts):
+        part.size = _measured(part)
+    canvas = Canvas()
+    rows = _rows(top)
+    pending, end, floor = [], (-_LEAD, 0.0), -rows[0].size[1] / 2
+    canvas.ellipse(end, (7, 7), Style(INK))
+    for row in rows:
+        y, turn = floor + row.size[1] / 2, floor - _GAP
+        back = [(end[0], turn), (-_LEAD, turn), (-_LEAD, y)] if pending else []
+        canvas.wire(end, *back, (0, y))
+        pending.append((row, 0.0, y))
+        end, floor = (row.size[0], y), floor + row.size[1] + 2 * _GAP
+    canvas.ellipse(end, (7, 7), Style(INK))
+    while pending:
+        pending += _draw(canvas, *pending.pop())
+    if idle := subject.model.formula.n - len(subject.structure.diagram.relevant):
+        notes.append(f"Not shown: {counted(idle, 'irrelevant component')}.")
+    return Picture(canvas, subject.title(title), notes)
+
+
+def _rows(top: _Part) -> list[_Part]:
+    """Break a long series into rows that fit a page."""
+    if top.op is not Op.AND:
+        return [top]
+    rows = [_Part(Op.AND)]
+    for part in top.parts:
+        if rows[-1].parts and rows[-1].size[0] + part.size[0] > _ROW_WIDTH:
+            rows.append(_Part(Op.AND))
+        rows[-1].parts.append(part)
+        rows[-1].size = _measured(rows[-1])
+    return rows
+
+
+def _measured(part: _Part) -> Point:
+    """Return the size of a part, with the wires that lead in and out at half its height."""
+    if part.op is None:
+        width, height = extent(part.lines)
+        return max(44, width + 16) + 2 * _LEAD, max(30, height + 12)
+    widths, heights = zip(*(inner.size for inner in part.parts), strict=True)
+    if part.op is Op.AND:
+        return sum(widths), max(heights)
+    height = sum(heights) + _GAP * (len(heights) - 1 + 2 * part.framed)
+    voter = part.voter + _LEAD if part.voter else 0
+    return max(widths) + 2 * _LEAD + voter, max(height, part.voter)
+
+
+def _draw(canvas: Canvas, part: _Part, x: float, y: float) -> list[tuple[_Part, float, float]]:
+    """Draw a part's own lines, entering at (x, y), and return where its inner parts go."""
+    width, height = part.size
+    if part.op is Op.AND:
+        starts = itertools.accumulate((inner.size[0] for inner in part.parts), initial=x)
+        return [(inner, start, y) for inner, start in zip(part.parts, starts, strict=False)][::-1]
+    left, right = x + _LEAD, x + width - _LEAD
+    canvas.wire((x, y), (left, y))
+    canvas.wire((right, y), (x + width, y))
+    if part.op is None:
+        canvas.box((x + width / 2, y), (right - left, height), part.style, hint=part.hint)
+        canvas.text((x + width / 2, y), part.lines)
+        return []
+    if part.framed:
+        canvas.box((x + width / 2, y), (width - _LEAD, height), _FRAME, 8)
+    if voter := part.voter:
+        canvas.wire((right - voter - _LEAD, y), (right - voter, y))
+        canvas.box((right - voter / 2, y), (voter, 34), Style(WHITE), 17)
+        canvas.text((right - voter / 2, y), part.lines)
+        right -= voter + _LEAD
+    placed, top = [], y - height / 2 + _GAP * part.framed
+    for inner in part.parts:
+        middle, start = top + inner.size[1] / 2, (left + right - inner.size[0]) / 2
+        canvas.wire((left, middle), (start, middle))
+        canvas.wire((start + inner.size[0], middle), (right, middle))
+        placed.append((inner, start, middle))
+        top += inner.size[1] + _GAP
+    for side in (left, right):
+        canvas.wire((side, min(y, placed[0][2])), (side, max(y, placed[-1][2])))
+    return placed[::-1]

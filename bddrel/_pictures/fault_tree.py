@@ -1,0 +1,190 @@
+"""The picture of a fault tree: the formula as it was written, turned into fault logic."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from .._base.figures import counted
+from .._model.formula import FALSE, Formula, Gate, Op, dual_gate
+from .._model.network import Network
+from .canvas import FOLDED, GREY, WHITE, Canvas, Line, Point, Style, extent, wrapped
+from .folding import Branch, blocks_as_sets, components_under, unfolded
+from .layout import Layout
+from .picture import Picture
+from .subject import Subject, full_text, label_lines
+from .symbols import HEIGHT, WIDTH, Symbol, draw_symbol
+
+_COLUMNS = 18
+_GAP = 10  # between neighbours
+_STEM = 8  # from an event's box to its symbol
+_SYMBOLS = {Op.AND: Symbol.AND, Op.OR: Symbol.OR, Op.ATLEAST: Symbol.OR, Op.XOR: Symbol.XOR}
+
+
+class _Event(NamedTuple):
+    """A box with `lines` in it, if there are any, over a symbol."""
+
+    lines: list[Line]
+    symbol: Symbol
+    mark: str = ""
+    hint: str = ""
+    style: Style = Style(WHITE)
+
+    @property
+    def size(self) -> Point:
+        width, height = extent(self.lines)
+        return max(WIDTH + 6, width + 12, Line(self.mark, 11).width + 12), height + 10
+
+
+class _FaultLogic:
+    """Reads a literal as the event that it is false."""
+
+    def __init__(self, subject: Subject, formula: Formula) -> None:
+        self._subject, self._formula = subject, formula
+        self._numbers: dict[int, int] = {}
+
+    def is_negation(self, literal: int) -> bool:
+        """Whether the event is drawn as NOT of the opposite event."""
+        gate = self._formula.gate_of(literal)
+        turned = gate is not None and gate.op is Op.XOR and dual_gate(gate, gate.args)[1]
+        return literal > 1 and bool(literal & 1) != turned
+
+    def is_gate(self, literal: int) -> bool:
+        """Whether the event is the output of one of the formula's gates."""
+        return self._formula.gate_of(literal) is not None and not self.is_negation(literal)
+
+    def inputs(self, literal: int) -> list[int]:
+        """Return the events under an event. Unnamed gates of one kind count as one gate."""
+        if self.is_negation(literal):
+            return [literal ^ 1]
+        if (gate := self._formula.gate_of(literal)) is None:
+            return []
+        found, merged, pending = [], set(), list(reversed(gate.args))
+        while pending:
+            arg = pending.pop()
+            inner = self._formula.gate_of(arg)
+            plain = inner is not None and not (arg & 1 or inner.name or inner.label)
+            if not (inner and plain and inner.op is gate.op and gate.op in (Op.AND, Op.OR)):
+                found.append(arg)
+            elif arg not in merged:
+                merged.add(arg)
+                pending += reversed(inner.args)
+        return found
+
+    def event(self, branch: Branch, referred_to: bool) -> _Event:
+        """Describe a branch. A gate that is `referred_to` from elsewhere needs a name."""
+        subject, literal = self._subject, branch.literal
+        gate = self._formula.gate_of(literal)
+        if literal <= 1:
+            return _Event([], Symbol.HOUSE, "true" if literal == FALSE else "false")
+        if self.is_negation(literal) and not branch.folded:
+            return _Event([], Symbol.NOT)
+        prefix = [Line("not")] if self.is_negation(literal) else []
+        if gate is None:
+            index = (literal >> 1) - 1
+            lines = [*prefix, *subject.name(index, _COLUMNS), *subject.label(index, _COLUMNS)]
+            return _Event(
+                [*lines, *subject.figure(index, "q")], Symbol.BASIC, "", subject.hint(index)
+            )
+        name = gate.name
+        if name is None and referred_to:
+            name = f"gate {self._numbers.setdefault(literal, len(self._numbers) + 1)}"
+        lines = [*prefix, *(wrapped(name, _COLUMNS, 4) if name else [])]
+        lines += label_lines(gate.label, _COLUMNS)
+        hint = full_text(name or "gate", gate.label)
+        if branch.folded:
+            size = counted(len(components_under(self._formula, literal)), "event")
+            return _Event([*lines, Line(size, 11, GREY)], Symbol.TRANSFER, "", hint, FOLDED)
+        if branch.repeated:
+            return _Event(lines, Symbol.TRANSFER, "", hint)
+        return _Event(lines, *_gate_symbol(gate), hint)
+
+
+def _gate_symbol(gate: Gate) -> tuple[Symbol, str]:
+    if gate.op is Op.BLOCK:
+        return Symbol.OTHER, "network" if isinstance(gate.block, Network) else "function"
+    fault, _ = dual_gate(gate, gate.args)
+    return _SYMBOLS[
+        fault.op
+    ], f"{max(0, fault.k)}/{len(gate.args)}" if fault.op is Op.ATLEAST else ""
+
+
+def draw_fault_tree(subject: Subject) -> Picture:
+    """Draw the tree from its top. A shared gate is opened once, and basic events repeat."""
+    formula = blocks_as_sets(subject.model.formula, "cuts")
+    logic = _FaultLogic(subject, formula)
+    branches = unfolded(formula.top, logic.inputs, subject.limit, subject.depth, logic.is_gate)
+    repeated = {branch.literal for branch in branches if branch.repeated}
+    events = {branch: logic.event(branch, branch.literal in repeated) for branch in branches}
+    if not events[top := branches[0]].lines:
+        name = subject.model.name or "System fails"
+        events[top] = events[top]._replace(lines=wrapped(name, _COLUMNS, 4), hint=name)
+    for branch in branches:
+        if branch.left_out:
+            branch.children.append(rest := Branch(FALSE, branch.depth + 1))
+            events[rest] = _Event([Line(f"{branch.left_out:,} more")], Symbol.NONE, style=FOLDED)
+
+    notes = []
+    if any(gate.block and gate.op is not Op.BLOCK for gate in formula.gates):
+        notes.append("What was not written with gates is drawn by its minimal cuts.")
+    if repeated:
+        notes.append("A triangle under a solid box refers to the gate of that name.")
+    if any(branch.abridged for branch in branches):
+        notes.append(
+            "Folded by depth: dashed boxes stand for what is not shown, out of "
+            f"{counted(formula.n, 'basic event')} in all. Raise limit or depth for more."
+        )
+    return Picture(_drawn(events), subject.title("Fault tree"), notes)
+
+
+def _drawn(events: dict[Branch, _Event]) -> Canvas:
+    rows: defaultdict[int, float] = defaultdict(float)  # the height of the boxes at each depth
+    for branch, event in events.items():
+        rows[branch.depth] = max(rows[branch.depth], event.size[1] if event.lines else 0)
+    layout = Layout(f"ordering=out; splines=line; nodesep={_GAP / 72:.3f}; ranksep=0.42")
+    number = {
+        branch: layout.node((event.size[0], rows[branch.depth] + _STEM + HEIGHT))
+        for branch, event in events.items()
+    }
+    for branch in events:
+        for place, child in enumerate(branch.children):
+            # A strong pull on the middle children keeps a gate over its own inputs.
+            central = abs(2 * place + 1 - len(branch.children)) <= 1
+            layout.edge(number[branch], number[child], f"weight={50 if central else 1}")
+    centres, _ = layout.solve()
+    tops = {
+        branch: (x, y - (rows[branch.depth] + _STEM + HEIGHT) / 2)
+        for branch, (x, y) in zip(events, centres, strict=True)
+    }
+    _centre_gates(events, tops)
+    canvas = Canvas()
+    for branch, event in events.items():
+        (x, y), height = tops[branch], rows[branch.depth]
+        if event.symbol is not Symbol.NONE:
+            canvas.wire((x, y), (x, y + height + _STEM))
+        if branch.children:
+            ends = [tops[child] for child in branch.children]
+            bus = ends[0][1] - 14
+            canvas.wire((x, y + height + _STEM), (x, bus))
+            canvas.wire((min(x, ends[0][0]), bus), (max(x, ends[-1][0]), bus))
+            for end in ends:
+                canvas.wire((end[0], bus), end)
+        draw_symbol(canvas, event.symbol, (x, y + height + _STEM), event.mark)
+        if event.lines:
+            canvas.box((x, y + height / 2), (event.size[0], height), event.style, 2, event.hint)
+            canvas.text((x, y + height / 2), event.lines)
+    return canvas
+
+
+def _centre_gates(events: dict[Branch, _Event], tops: dict[Branch, Point]) -> None:
+    """Slide each gate towards the middle of its inputs, as far as its neighbours allow."""
+    for depth in range(max(branch.depth for branch in events), -1, -1):
+        row = sorted((branch for branch in events if branch.depth == depth), key=tops.__getitem__)
+        for place, branch in [*enumerate(row), *reversed(list(enumerate(row)))]:
+            if not branch.children:
+                continue
+            x = (tops[branch.children[0]][0] + tops[branch.children[-1]][0]) / 2
+            for side, bound in ((-1, max), (1, min)):
+                if 0 <= place + side < len(row):
+                    other = row[place + side]
+                    apart = (events[branch].size[0] + events[other].size[0]) / 2 + _GAP
+                    x = bound(x, tops[other][0] - side * apart)
+            tops[branch] = x, tops[branch][1]
