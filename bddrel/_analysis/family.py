@@ -4,26 +4,34 @@ from __future__ import annotations
 
 import itertools
 import math
-import operator
+import numbers
 import sys
 from collections.abc import Callable, Iterable, Iterator, Set
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from .._base.errors import LimitError, ModelError
+from .._base.extras import require
+from .._base.figures import count_text, counted
+from .._base.kernels import Array
 from .._base.limits import Once, budget, checkpoint, limited
-from .._base.names import Name
+from .._base.names import Name, brief_list
 from .._diagram.diagram import Diagram
-from .._model.data import probabilities
+from .._model.data import Probabilities, missing_data, probabilities
 from .._model.model import Model
 from . import counting, listing
 
 MAX_RANKED = 1_000_000
 MAX_LISTED = 20_000_000
+MAX_TABLE_ROWS = 1_000_000
+
+_SETS_SHOWN = 10
+_QUICK_COMPONENTS, _QUICK_GATES, _QUICK_NODES = 10, 100, 2_000
 
 
 class SetFamily(Set[frozenset[Name]]):
-    """The minimal cuts or paths of a system: a lazy set of frozensets, smallest first.
+    """Minimal cuts, minimal paths or prime implicants: a lazy set of frozensets, smallest first.
 
     Examples
     --------
@@ -50,6 +58,24 @@ class SetFamily(Set[frozenset[Name]]):
     @property
     def _diagram(self) -> Diagram:
         return self._made.get(partial(self._make, self._largest))
+
+    @property
+    def _title(self) -> str:
+        return f"minimal {self._kind.removesuffix('s')}"
+
+    @property
+    def _members(self) -> tuple[Name, ...]:
+        return self._model.components
+
+    @property
+    def _places(self) -> dict[Name, int]:
+        return self._model.places
+
+    def _index(self, member: Name) -> int:
+        return self._model.index(member)
+
+    def _weights(self, given: Probabilities) -> Array:
+        return given.q if self._kind == "cuts" else given.p
 
     @limited
     def count(self) -> int:
@@ -86,8 +112,8 @@ class SetFamily(Set[frozenset[Name]]):
         >>> list(br.parse("a & (b | c)").minimal_cuts().up_to_order(1))
         [frozenset({'a'})]
         """
-        largest = min(self._largest, _whole_number(k, "the order"))
-        family = SetFamily(self._model, self._kind, self._make, largest)
+        largest = min(self._largest, whole_number(k, "the order"))
+        family = type(self)(self._model, self._kind, self._make, largest)
         family._made.value = self._made.value
         return family
 
@@ -100,8 +126,8 @@ class SetFamily(Set[frozenset[Name]]):
         >>> br.k_out_of_n(2, "a", "b", "c").minimal_cuts().containing("a").count()
         2
         """
-        make = partial(_containing, self, self._model.index(i))
-        return SetFamily(self._model, self._kind, make, self._largest)
+        make = partial(_containing, self, self._index(i))
+        return type(self)(self._model, self._kind, make, self._largest)
 
     @limited
     def most_probable(
@@ -124,23 +150,60 @@ class SetFamily(Set[frozenset[Name]]):
         >>> br.parse("a & b").minimal_cuts().most_probable(1, q={"a": 0.1, "b": 0.2})
         [(frozenset({'b'}), 0.2)]
         """
-        k = _whole_number(k, "the number of sets")
+        k = whole_number(k, "the number of sets")
         if k > MAX_RANKED and (k := min(k, self.count())) > MAX_RANKED:
             raise LimitError(f"most_probable ranks at most {MAX_RANKED:,} sets; ask for fewer")
+        weights, chance = self._chances("most_probable", p, q, t)
+        found = itertools.islice(listing.sets_by_weight(self._diagram, weights, self._largest), k)
+        return sorted(((self._named(s), chance(s)) for s in found), key=lambda pair: -pair[1])
+
+    @limited
+    def to_pandas(self, p: Any = None, *, q: Any = None, t: Any = None) -> Any:
+        """Return a table with a row for each set, smallest first; at most a million.
+
+        The columns are ``members``, a tuple in the order of the components; ``order``; and
+        ``probability``, if the system has data or some are given as for `most_probable`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").minimal_cuts().to_pandas(q=0.5)
+          members  order  probability
+        0    (a,)      1         0.50
+        1  (b, c)      2         0.25
+        """
+        pandas = require("pandas", "pandas")
+        if (total := self.count()) > MAX_TABLE_ROWS:
+            raise LimitError(
+                f"a table lists at most {MAX_TABLE_ROWS:,} sets, not {count_text(total)}; "
+                "use up_to_order, containing or most_probable"
+            )
+        rows = []
+        for members in listing.sets_by_order(self._diagram, self._largest):
+            checkpoint()
+            rows.append(sorted(members))
+        rows.sort(key=lambda members: (len(members), members))
+        columns: dict[str, list[Any]] = {
+            "members": [tuple(map(self._members.__getitem__, row)) for row in rows],
+            "order": list(map(len, rows)),
+        }
+        if not (p is None and q is None and t is None and missing_data(self._model)):
+            columns["probability"] = list(map(self._chances("to_pandas", p, q, t)[1], rows))
+        return pandas.DataFrame(columns)
+
+    def _chances(
+        self, caller: str, p: Any, q: Any, t: Any
+    ) -> tuple[Array, Callable[[list[int]], Any]]:
+        """Return each member's probability, and a function that gives a set's."""
         given = probabilities(self._model, p, q, t)
         if given.p.ndim > 1:
-            raise ModelError("most_probable needs one probability for each component, not a batch")
-        weights = given.q if self._kind == "cuts" else given.p
-        values = weights.tolist()
-        found = itertools.islice(listing.sets_by_weight(self._diagram, weights, self._largest), k)
-        one = 1 if given.exact else 1.0
-        ranked = [
-            (self._named(s), math.prod(sorted(values[i] for i in s), start=one)) for s in found
-        ]
-        return sorted(ranked, key=lambda pair: -pair[1])
+            raise ModelError(f"{caller} needs one probability for each component, not a batch")
+        weights = self._weights(given)
+        values, one = weights.tolist(), Fraction(1) if given.exact else 1.0
+        return weights, lambda members: math.prod(sorted(values[i] for i in members), start=one)
 
     def _named(self, members: list[int]) -> frozenset[Name]:
-        return frozenset(map(self._model.components.__getitem__, members))
+        return frozenset(map(self._members.__getitem__, members))
 
     def __iter__(self) -> Iterator[frozenset[Name]]:
         with budget():
@@ -151,7 +214,7 @@ class SetFamily(Set[frozenset[Name]]):
             yield self._named(members)
 
     def __contains__(self, members: object) -> bool:
-        places = self._model.places
+        places = self._places
         if not isinstance(members, Set) or not all(name in places for name in members):
             return False
         indices = {places[name] for name in members}
@@ -173,15 +236,40 @@ class SetFamily(Set[frozenset[Name]]):
             raise LimitError(f"a set operation lists at most {MAX_LISTED:,} sets; filter first")
         return listed
 
+    def _preview(self) -> tuple[str, list[str]]:
+        """Return a headline and the first few sets, if those cost next to nothing."""
+        formula, made = self._model.formula, self._made.value
+        if made is None:
+            quick = formula.n <= _QUICK_COMPONENTS and len(formula.gates) <= _QUICK_GATES
+        else:
+            quick = made.size <= _QUICK_NODES
+        if not quick:
+            return f"{self._title}s over {counted(formula.n, 'component')}", []
+        first = sorted(
+            (sorted(map(self._places.__getitem__, s)) for s in itertools.islice(self, _SETS_SHOWN)),
+            key=lambda members: (len(members), members),
+        )
+        shown = [f"{{{brief_list((self._members[i] for i in s), 12)}}}" for s in first]
+        total = self.count()
+        return counted(total, self._title), shown + ["..."] * (total > len(shown))
+
     def __repr__(self) -> str:
-        return f"<SetFamily: minimal {self._kind} over {len(self._model.components):,} components>"
+        headline, shown = self._preview()
+        return f"<{headline}{': ' if shown else ''}{', '.join(shown)}>"
+
+    def _repr_html_(self) -> str:
+        import html
+
+        headline, shown = self._preview()
+        return f"<div><b>{headline}</b>{''.join(f'<br>{html.escape(s)}' for s in shown)}</div>"
 
 
 def _containing(family: SetFamily, component: int, largest: int) -> Diagram:
     return listing.containing(family.up_to_order(largest)._diagram, component)
 
 
-def _whole_number(value: int, what: str) -> int:
-    if not hasattr(value, "__index__") or value < 0:
-        raise ModelError(f"{what} must be a whole number, 0 or more, not {value!r}")
-    return operator.index(value)
+def whole_number(value: Any, what: str, least: int = 0) -> int:
+    """Return `value` as an int, or raise an error unless it is a whole number from `least` up."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ModelError(f"{what} must be a whole number, {least} or more, not {value!r}")
+    return int(value)

@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
+from .._analysis.family import SetFamily, whole_number
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, as_name
 from .._model.combine import substituted
-from .._model.formula import Formula, variable
+from .._model.formula import Formula, Op, variable
 from .._model.model import Model
 from .core import Core
+from .formulas import Formulas
 from .verdicts import Verdicts
 
 if TYPE_CHECKING:
     from .._theory.reduction import Kind, Reduction
 
 
-class Theory(Verdicts):
+class Theory(Verdicts, Formulas):
     """The methods of `System` that take it apart, or build on it part by part."""
 
     def _tree(self, thorough: bool = False) -> Formula:
@@ -141,6 +143,63 @@ class Theory(Verdicts):
             for place, part in model.by_index(parts).items()
         }
         return self._with_model(substituted(model, models))
+
+    @limited
+    def path_representation(self) -> Self:
+        """Return a monotone system rewritten as the parallel of its minimal paths' series.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> system = br.parse("a & (b | c)")
+        >>> system.path_representation().equivalent(system)
+        True
+        """
+        from .._theory.derived import representation
+
+        self._require_monotone("a path representation")
+        paths = SetFamily(self._model, "paths", self._structure.paths)
+        return self._with_model(representation(self._model, paths, Op.OR))
+
+    @limited
+    def cut_representation(self) -> Self:
+        """Return a monotone system rewritten as the series of its minimal cuts' parallels.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> system = br.parse("(a & b) | c")
+        >>> system.cut_representation().equivalent(system)
+        True
+        """
+        from .._theory.derived import representation
+
+        self._require_monotone("a cut representation")
+        cuts = SetFamily(self._model, "cuts", self._structure.cuts)
+        return self._with_model(representation(self._model, cuts, Op.AND))
+
+    @limited
+    def with_redundancy(self, level: str, copies: int = 2) -> Self:
+        """Return the system with independent copies in parallel.
+
+        The copies of component ``a`` are ``(a, 1)``, ``(a, 2)`` and so on, and each has its data.
+
+        Parameters
+        ----------
+        level : {"component", "system"}
+            Whether each component is backed by its own copies, or the system by whole copies.
+        copies : int, default 2
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> line = br.series("a", "b")
+        >>> [line.with_redundancy(level).reliability(0.5) for level in ("component", "system")]
+        [0.5625, 0.4375]
+        """
+        from .._theory.derived import redundant
+
+        return self._with_model(redundant(self._model, level, whole_number(copies, "copies", 1)))
 
 
 def _renamed(model: Model, place: int, name: Name) -> Model:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from .._base.errors import ModelError
@@ -100,4 +99,4 @@ def _without_data(system: object) -> Model:
     """Return a system's model without its data, on which two systems need not agree."""
     if not isinstance(system, Core):
         raise ModelError(f"expected a System, not {system!r}")
-    return replace(system._model, laws={})
+    return system._model.without_data()

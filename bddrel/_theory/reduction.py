@@ -12,6 +12,7 @@ from .._base.figures import counted
 from .._base.limits import checkpoint
 from .._base.names import Name
 from .._model.combine import conditioned
+from .._model.data import event_laws
 from .._model.formula import Formula, Op, variable
 from .._model.laws import Fixed, Law
 from .._model.model import Model
@@ -100,7 +101,7 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
 
     A merged pair lives on in the first of the two. The second is fixed so as not to matter.
     """
-    names, laws = list(model.components), dict(model.laws)
+    names, laws = list(model.components), event_laws(model)
     numbers = (k for k in itertools.count(1) if not {f"S{k}", f"P{k}"} & model.places.keys())
     steps: list[Step] = []
     fixed: dict[int, int] = {}
@@ -123,14 +124,13 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
                 single[node] = group[0]
     if not steps:
         return (), model
-    whole = len(fixed) == tree.n - 1 and tree.top >> 1 in single
-    if whole:
+    if len(fixed) == tree.n - 1:
         top = single[tree.top >> 1] ^ (tree.top & 1)
         formula = Formula(1, (), variable(0) ^ (top & 1))
     else:
         formula = conditioned(model, fixed).formula
     remaining = tuple(name for place, name in enumerate(names) if place not in fixed)
-    return tuple(steps), replace(model, laws=laws).with_structure(remaining, formula)
+    return tuple(steps), replace(model, laws=laws, groups=()).with_structure(remaining, formula)
 
 
 def _merged_law(step: Step, laws: Mapping[Name, Law]) -> dict[Name, Law]:

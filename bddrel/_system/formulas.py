@@ -1,0 +1,210 @@
+"""Formulas for the reliability function, and bounds on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from .._analysis.family import SetFamily
+from .._analysis.structure import Structure
+from .._base.errors import ModelError
+from .._base.kernels import Array
+from .._base.limits import limited
+from .._base.names import Name
+from .._model.combine import conditioned
+from .._model.data import probabilities
+from .core import Core
+
+if TYPE_CHECKING:
+    from .._theory.bounds import Bounds
+    from .._theory.domination import Formations, Multilinear
+    from .._theory.polynomial import Polynomial
+
+
+class Formulas(Core):
+    """The methods of `System` that give h in another form, or enclose it."""
+
+    def _require_monotone(self, what: str) -> None:
+        if not self._structure.monotone:
+            raise ModelError(
+                f"{what} needs a monotone system, and this one is not; see coherence()"
+            )
+
+    def _subset(self, subset: Iterable[Name] | None) -> set[int]:
+        if subset is None:
+            return set(range(len(self.components)))
+        if isinstance(subset, str | Mapping) or not isinstance(subset, Iterable):
+            raise ModelError(f"expected a set of components, not {subset!r}")
+        return set(map(self._model.index, subset))
+
+    def prime_implicants(self) -> SetFamily:
+        """Return the minimal sets of conditions that make the system work, whatever the rest do.
+
+        Each condition is a pair: ``(name, 1)`` for working and ``(name, 0)`` for failed. For those
+        that make it fail, ask ``~system``.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> sorted(sorted(prime) for prime in br.parse("(a & b) | (~a & c)").prime_implicants())
+        [[('a', 0), ('c', 1)], [('a', 1), ('b', 1)], [('b', 1), ('c', 1)]]
+        """
+        from .._theory.primes import ImplicantFamily, prime_family
+
+        return ImplicantFamily(self._model, "primes", partial(prime_family, self._structure))
+
+    @limited
+    def polynomial(self) -> Polynomial:
+        """Return h(p) for a probability p that all components share.
+
+        Returns
+        -------
+        Polynomial
+            Callable, with exact integer ``coefficients``, constant term first.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parse("a & (b | c)").polynomial()
+        2p^2 - p^3
+        """
+        from .._analysis.states import working_state_counts
+        from .._theory.polynomial import Polynomial
+
+        return Polynomial(working_state_counts(self._structure.diagram))
+
+    @limited
+    def signed_domination(self, subset: Iterable[Name] | None = None) -> int:
+        """Return the coefficient in h of the product of p over `subset`, by default everything.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> system = br.k_out_of_n(2, "a", "b", "c")
+        >>> system.signed_domination(), system.signed_domination({"a", "b"})
+        (-2, 1)
+        """
+        from .._theory.domination import signed_domination
+
+        members = self._subset(subset)
+        return signed_domination(self._structure.diagram, members)
+
+    def multilinear(self) -> Multilinear:
+        """Return the terms of h: a lazy mapping from frozenset to non-zero signed domination.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> sorted((sorted(s), d) for s, d in br.parallel("a", "b").multilinear().items())
+        [(['a'], 1), (['a', 'b'], -1), (['b'], 1)]
+        """
+        from .._theory.domination import Multilinear
+
+        return Multilinear(self._model, self._structure)
+
+    @limited
+    def formations(self, subset: Iterable[Name] | None = None) -> Formations:
+        """Return the collections of minimal paths whose union is `subset`, by default everything.
+
+        The system must be monotone, with at most 20 minimal paths within the subset.
+
+        Returns
+        -------
+        Formations
+            The lists ``odd`` and ``even``. Their lengths differ by the signed domination.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> odd, even = br.k_out_of_n(2, "a", "b", "c").formations()
+        >>> len(odd), len(even)
+        (1, 3)
+        """
+        from .._theory.domination import formations
+
+        outside = self._subset(None) - self._subset(subset)
+        self._require_monotone("listing formations")
+        model = conditioned(self._model, dict.fromkeys(outside, 0))
+        structure = Structure(model.formula) if outside else self._structure
+        return formations(SetFamily(model, "paths", structure.paths), frozenset(model.components))
+
+    @limited
+    def symbolic(self, expand: bool = False) -> Any:
+        """Return h as a SymPy expression in the symbols ``p_<name>``.
+
+        Series and parallel parts stay factored, and the rest is written by pivots. With `expand`,
+        it is a sum of products. This needs the extra ``symbolic``.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> system = br.from_paths([{1, 2}, {1, 3}])
+        >>> system.symbolic()
+        p_1*(-(1 - p_2)*(1 - p_3) + 1)
+        >>> system.symbolic(expand=True)
+        -p_1*p_2*p_3 + p_1*p_2 + p_1*p_3
+        """
+        from .._theory import symbolic
+        from .._theory.decomposition import decomposition
+
+        if expand:
+            return symbolic.expanded(self.components, self.multilinear())
+        return symbolic.factored(self.components, decomposition(self._structure.diagram))
+
+    @limited
+    def working_distribution(self, p: Any = None, *, q: Any = None, t: Any = None) -> Array:
+        """Return the probability that exactly j components work, for j from 0 to n.
+
+        The arguments are those of `reliability`. For a batch, j runs along the last axis.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.series("a", "b").working_distribution(0.5)
+        array([0.25, 0.5 , 0.25])
+        """
+        from .._theory.polynomial import working_distribution
+
+        return working_distribution(probabilities(self._model, p, q, t))
+
+    @limited
+    def bounds(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        method: str = "best",
+        depth: int | None = None,
+    ) -> Bounds:
+        """Return an interval that holds the reliability.
+
+        Parameters
+        ----------
+        p, q, t : optional
+            As for `reliability`.
+        method : str, default "best"
+            "sum", "inclusion-exclusion", "esary-proschan", "min-max", "series-parallel", or
+            "best" for the tightest of them; all these need a monotone system. "anytime" takes any
+            system, even one too large to compile, and improves until the time limit.
+        depth : int, optional
+            The rounds of inclusion-exclusion; 2 by default.
+
+        Returns
+        -------
+        Bounds
+            With ``lower`` and ``upper``, and ``unreliability`` as a pair at full accuracy.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> from fractions import Fraction
+        >>> found = br.parse("a & (b | c)").bounds(Fraction(9, 10), method="sum")
+        >>> found.lower, found.upper
+        (Fraction(89, 100), Fraction(1, 1))
+        """
+        from .._theory.bounds import bounds
+
+        given = probabilities(self._model, p, q, t)
+        return bounds(self._model, self._structure, given, method, depth)
