@@ -74,4 +74,4 @@ def _counts(table: Array, primes: Array) -> Array:
         table[1 : k + 1] = table[1 : k + 1] + table[:k]
         if k % 32 == 0:  # sums only double, so they fit for a while
             table %= primes
-    return table % primes  # type: ignore[no-any-return]
+    return table % primes

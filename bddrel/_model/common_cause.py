@@ -27,6 +27,10 @@ from .laws import Fixed, Law, naming, probability_and_complement
 from .model import Model
 
 KINDS = ("beta", "mgl", "alpha", "phi")
+CONVENTION = (
+    "A member's probability is its total, of which each event takes a fixed fraction; "
+    "alpha factors are those of non-staggered testing."
+)
 MAX_EVENTS = 4095  # every subset of 12 members
 _MEMBERS_IN_A_NAME = 12
 # Published alpha factors are rounded, and their formula does not depend on their scale.
@@ -74,8 +78,7 @@ class Group:
     @property
     def title(self) -> str:
         """The group, as a message names it."""
-        called = f"of {brief_list(self.members)}" if self.name is None else repr(self.name)
-        return f"common-cause group {called}"
+        return group_title(self.members, self.name)
 
     @property
     def sizes(self) -> Sequence[int]:
@@ -151,6 +154,11 @@ class Group:
                 evaluator.probability(f)[1] if isinstance(f, Expression) else f
                 for f in self.factors
             ]
+
+
+def group_title(members: Iterable[Name], name: str | None) -> str:
+    """Return how a message names a group."""
+    return "common-cause group " + (f"of {brief_list(members)}" if name is None else repr(name))
 
 
 def factor_count(kind: str, members: int) -> int:

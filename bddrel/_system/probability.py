@@ -115,4 +115,4 @@ class Probability(Core):
         {'a': 0.75, 'b': 0.25, 'c': 0.25}
         """
         given = data.probabilities(self._model, p, q, t)
-        return Importance(self._model, self._structure.diagram, given)
+        return Importance(self._model, self._structure, given)

@@ -1,0 +1,1 @@
+"""Engineering questions: time, signatures, further importance measures and uncertainty."""

@@ -1,0 +1,121 @@
+"""Integrals over time, of functions whose features may lie many orders of magnitude apart.
+
+The variable is the logarithm of time. SciPy's Gauss-Legendre rule is applied to all panels in one
+batch, and those that disagree with the sum of their halves are split.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy.integrate import fixed_quad
+
+from .._base.errors import LimitError
+from .._base.kernels import Array
+from .._base.limits import checkpoint, reserve
+
+Integrand: TypeAlias = Callable[[Array], Array]  # from m times to non-negative values, (m, k)
+
+_EARLIEST, _LATEST = 1e-300, 1e300
+_POINTS = 10
+_WIDEST = 4.0  # of a panel among the landmarks, in the logarithm of time
+_TOLERANCE = 1e-11
+WORST_TOLERANCE = 1e-6  # where the integrand is too rough or noisy for the other
+_MOST_ROUNDS, _MOST_SPLITS = 60, 4000
+
+
+def panel_edges(landmarks: Iterable[Array]) -> Array:
+    """Return times, from the earliest to the last landmark, that no law changes much between."""
+    marks = []
+    for times in landmarks:
+        times = np.unique(times[(times > _EARLIEST) & (times < _LATEST)])
+        gaps = np.diff(np.log(times), prepend=-np.inf, append=np.inf)
+        marks += zip(times.tolist(), np.minimum(gaps[:-1], gaps[1:]).tolist(), strict=True)
+    edges = [min(marks)[0] if marks else 1.0]
+    for time, gap in sorted(marks):
+        # Many laws of like scale share their edges, while a steep one keeps its own.
+        if (width := math.log(time) - math.log(edges[-1])) > min(gap / 2, _WIDEST):
+            edges += np.geomspace(edges[-1], time, math.ceil(width / _WIDEST) + 1)[1:].tolist()
+    return np.array(edges)
+
+
+def integral(function: Integrand, edges: Array, start: float, end: float, width: int) -> Array:
+    """Integrate each column to its own relative accuracy. `width` is the cells used for one time."""
+    step = max(64, (1 << 20) // max(width, 1))
+
+    def in_log_time(t: Array) -> Array:
+        parts = [function(t[first : first + step]) for first in range(0, len(t), step)]
+        return np.concatenate(parts) * t[:, None]
+
+    top = max(float(edges[-1]), start) if math.isinf(end) else end
+    earlier = min(edges[0], top) * np.exp(-(2.0 ** np.arange(1, 10)))
+    later = np.geomspace(edges[-1], top, 8) if top > edges[-1] else edges
+    # The fixed edges keep the ratio of a panel's ends within the range of a float.
+    inner = np.concatenate([earlier, edges, later, [1e-200, 1e-100]])
+    start = max(start, min(_EARLIEST, top))
+    inner = inner[(inner > start) & (inner < top)]
+    total = _refined(in_log_time, np.unique([start, *inner, top]), 0.0)
+    return _with_tail(in_log_time, top, total) if math.isinf(end) else total
+
+
+def _with_tail(function: Integrand, time: float, total: Array) -> Array:
+    """Go on in ever longer strides, and take what outlasts the floats to be a power law."""
+    stride = 1.0
+    while time < _LATEST:
+        if np.all(function(np.array([time]))[0] <= 1e-4 * _TOLERANCE * total):
+            return total
+        later = min(time * math.exp(stride), _LATEST)
+        total = total + _refined(function, np.array([time, later]), total)
+        time, stride = later, min(2 * stride, 64.0)
+    before, last = function(np.array([_LATEST / math.exp(64), _LATEST]))
+    with np.errstate(all="ignore"):
+        decay = np.log(before / last) / 64
+        return total + np.where(last == 0, 0.0, np.where(decay > 1e-9, last / decay, np.inf))
+
+
+def _refined(function: Integrand, edges: Array, elsewhere: Any) -> Array:
+    """Integrate over the panels between `edges`, given the part of the total found `elsewhere`."""
+    if len(edges) < 2:
+        return np.zeros_like(function(edges)[0])
+    lower, upper = edges[:-1], edges[1:]
+    whole = _gauss(function, lower, upper)
+    settled, splits = np.zeros(whole.shape[1]), 0
+    for _ in range(_MOST_ROUNDS):
+        checkpoint()
+        reserve(8 * _POINTS * whole.nbytes, "the integration")
+        middle = np.sqrt(lower) * np.sqrt(upper)
+        lower, upper = np.concatenate([lower, middle]), np.concatenate([middle, upper])
+        halves = _gauss(function, lower, upper)
+        better = halves[: len(whole)] + halves[len(whole) :]
+        total, error = settled + better.sum(axis=0), np.abs(better - whole)
+        scale = total + elsewhere + _EARLIEST
+        rough = ~(error <= _TOLERANCE * scale).all(axis=1)
+        splits += int(rough.sum())
+        if not rough.any() or splits > _MOST_SPLITS + 4 * len(edges):
+            break
+        settled += better[~rough].sum(axis=0)
+        lower, upper, whole = (x[np.tile(rough, 2)] for x in (lower, upper, halves))
+    if not np.all(error.sum(axis=0) <= WORST_TOLERANCE * scale):
+        raise not_converged()
+    return total  # type: ignore[no-any-return]
+
+
+def _gauss(function: Integrand, lower: Array, upper: Array) -> Array:
+    """Return the integral over each panel, as [panel, column]."""
+    widths = np.log1p((upper - lower) / lower)
+
+    def on_unit_interval(x: Array) -> Array:
+        times = lower[:, None] * np.exp(widths[:, None] * x)
+        return function(times.ravel()).reshape(*times.shape, -1).swapaxes(1, 2)
+
+    result: Array = fixed_quad(on_unit_interval, 0, 1, n=_POINTS)[0] * widths[:, None]
+    return result
+
+
+def not_converged() -> LimitError:
+    """Return the error for an integral that cannot be trusted."""
+    return LimitError(
+        "the integral over time did not reach six digits; a lifetime distribution is too steep "
+        "or too inexact, so try a smoother one"
+    )

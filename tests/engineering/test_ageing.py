@@ -1,0 +1,151 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import bddrel as br
+from tests.support import BRIDGE_PATHS, cases, subsets
+
+
+def close(value, rel=1e-9):
+    return pytest.approx(value, rel=rel, abs=0)
+
+
+def with_rates(system, *rates):
+    laws = map(br.Exponential, rates)
+    return system.with_data(lifetimes=dict(zip(system.components, laws, strict=True)))
+
+
+def one(lifetime):
+    return br.component("a").with_data(lifetimes=lifetime)
+
+
+def test_closed_forms():
+    unit = br.Exponential(1)
+    assert br.from_paths(BRIDGE_PATHS).with_data(lifetimes=unit).mttf() == close(49 / 60)
+    assert br.series(range(1000)).with_data(lifetimes=unit).mttf() == close(1e-3)
+    for k, n in ((1, 4), (2, 3), (50, 100)):
+        expected = sum(1 / j for j in range(k, n + 1))
+        assert br.k_out_of_n(k, range(n)).with_data(lifetimes=unit).mttf() == close(expected)
+
+
+@pytest.mark.parametrize(("a", "b"), [(1, 1e-9), (1e-12, 1e-3), (1e9, 1e-9), (1e-150, 1e150)])
+def test_rates_far_apart(a, b):
+    both, either = with_rates(br.series("a", "b"), a, b), with_rates(br.parallel("a", "b"), a, b)
+    assert both.mttf() == close(1 / (a + b))
+    assert either.mttf() == close(1 / a + 1 / b - 1 / (a + b))
+    if min(a, b) > 1e-100:
+        assert dict(both.barlow_proschan()) == close({"a": a / (a + b), "b": b / (a + b)})
+        assert dict(either.barlow_proschan()) == close({"a": b / (a + b), "b": a / (a + b)})
+
+
+@pytest.mark.parametrize(
+    ("lifetime", "mean"),
+    [
+        *((br.Weibull(k, 7), 7 * math.gamma(1 + 1 / k)) for k in (0.02, 0.3, 2, 5000)),
+        (br.Weibull(0.5, 10, shift=100), 120),
+        (br.Repairable(2, 0, initial_q=0.5), 0.25),
+        (br.Exponential(0), math.inf),
+        (stats.uniform(3, 2), 4),
+        (stats.norm(1e6, 1e-2), 1e6),
+        (stats.norm(0, 1), 1 / math.sqrt(2 * math.pi)),
+        (stats.lognorm(6), math.exp(18)),
+        (stats.gamma(0.1, scale=1e9), 1e8),
+        (stats.pareto(1.01), 101),
+        (stats.pareto(1), math.inf),
+        (stats.expon, 1),
+        (stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False), 2),
+        (stats.Normal(mu=100, sigma=3), 100),
+        (stats.Mixture([stats.Uniform(a=0, b=2), stats.Uniform(a=1e5, b=1e5 + 2)]), 50_001),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_the_mean_of_one_lifetime(lifetime, mean):
+    assert one(lifetime).mttf() == close(mean)
+
+
+@settings(max_examples=25)
+@given(cases(5, monotone=True))
+def test_against_the_chain_of_failures(case):
+    rates = {name: 10.0 ** (3 * (place * 7 % 4) - 5) for place, name in enumerate(case.names)}
+    reach, mean, causes = {frozenset(rates): 1.0}, 0, dict.fromkeys(rates, 0)
+    for state in reversed(subsets(rates)):
+        if state in case.working and state in reach:
+            stay = reach[state] / sum(rates[name] for name in state)
+            mean += stay
+            for name in state:
+                reach[state - {name}] = reach.get(state - {name}, 0) + stay * rates[name]
+                causes[name] += stay * rates[name] * (state - {name} not in case.working)
+    system = with_rates(case.system, *rates.values())
+    assert system.mttf() == close(mean)
+    assert dict(system.barlow_proschan()) == close(causes)
+
+
+def test_fixed_probabilities_mix_with_lifetimes():
+    data = {"p": {"switch": 0.9}, "lifetimes": br.Exponential(2)}
+    system = br.series("switch", "a").with_data(**data)
+    assert system.mttf() == close(0.45)
+    assert system.hazard(1) == close(2)
+    assert dict(system.barlow_proschan()) == close({"a": 0.9, "switch": 0.1})
+    assert br.parallel("switch", "a").with_data(**data).mttf() == math.inf
+
+
+def test_hazard_and_density():
+    t = np.array([0, 1e-20, 0.5, 30])
+    pair, q = with_rates(br.parallel("a", "b"), 1, 1), -np.expm1(-t)
+    assert pair.hazard(t) == close(2 * q / (1 + q))
+    assert pair.failure_frequency(t) == close(2 * q * np.exp(-t))
+    worn = br.series("a", "b").with_data(lifetimes={"a": br.Weibull(3, 10), "b": stats.expon(0, 4)})
+    assert worn.hazard(t) == close(0.3 * (t / 10) ** 2 + 0.25)
+    assert isinstance(worn.hazard(1), float)
+
+
+def test_hazard_where_the_reliability_underflows():
+    assert with_rates(br.series("a", "b"), 1, 1e-9).hazard(1e6) == close(1 + 1e-9, 1e-14)
+    assert with_rates(br.parallel("a", "b"), 1, 2).hazard([740, 1e4]) == close([1, 1])
+    assert one(br.Weibull(2, 1)).hazard(100) == close(200)
+    assert math.isnan(one(stats.uniform(0, 1)).hazard(2))
+
+
+def test_repairable_components():
+    pair = br.parallel("a", "b").with_data(lifetimes=br.Repairable(1e-3, 0.1))
+    t = np.array([1, 50, np.inf])
+    q = -np.expm1(-0.101 * t) / 101
+    assert pair.unreliability(t=t) == close(q**2)
+    assert pair.failure_frequency(t) == close(2 * q * (1 - q) * 1e-3)
+    for refused in (pair.mttf, lambda: pair.hazard(1)):
+        with pytest.raises(br.ModelError, match="'a', 'b' is repaired"):
+            refused()
+    laws = {"a": br.Repairable(1, 5), "b": br.Repairable(3, 1)}
+    shares = br.series("a", "b").with_data(lifetimes=laws).barlow_proschan([0.5, 1e6, np.inf])
+    assert shares["a"] == close([0.25] * 3)
+
+
+def test_barlow_proschan_over_time():
+    t = np.array([2, 0.01, np.inf, 0.5])
+    shares = with_rates(br.parallel("a", "b"), 1, 2).barlow_proschan(t)
+    last_is_a = np.expm1(-3 * t) / 3 - np.expm1(-t)
+    assert shares["a"] == close(last_is_a / (np.expm1(-t) * np.expm1(-2 * t)))
+    alike = br.from_paths(BRIDGE_PATHS).with_data(lifetimes=br.Weibull(0.5, 3)).barlow_proschan()
+    assert (alike[1], alike[3]) == close((7 / 30, 1 / 15))
+
+
+def test_a_density_too_steep_to_integrate_is_refused():
+    with pytest.raises(br.LimitError, match="six digits"):
+        one(br.Weibull(0.05, 1, shift=1000)).barlow_proschan()
+
+
+def test_errors_name_the_component():
+    system = br.series("pump", "valve")
+    with pytest.raises(br.ModelError, match="'valve'"):
+        system.with_data(lifetimes={"pump": br.Exponential(1)}).mttf()
+    with pytest.raises(br.ModelError, match=r"needs lifetimes.*'pump'"):
+        system.with_data(p=0.9).mttf()
+    with pytest.raises(br.ModelError, match="'pump' is -1"):
+        with_rates(system, 1, 1).hazard(-1)
+    with pytest.raises(br.ModelError, match="monotone"):
+        with_rates(br.parse("a ^ b"), 1, 1).mttf()
+    with pytest.raises(br.ModelError, match="not a batch"):
+        with_rates(system, 1, 1).with_data(p={"pump": [0.1, 0.2]}).mttf()

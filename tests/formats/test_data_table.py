@@ -1,0 +1,65 @@
+import math
+
+import networkx as nx
+import pytest
+
+import bddrel as br
+from bddrel._formats.data_table import apply_table, apply_table_to_all
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(text):
+        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
+        return tmp_path / "data.csv"
+
+    return write
+
+
+def test_every_kind_of_row(table):
+    path = table(
+        "Name;p;Q;Failure rate;MTTR;shape;scale;Notes\n"
+        "a;90%;;;;;;spare\n1;;0,25\nc;;;0,5\nd;;;1;0,25\ne;;;;;2;4\n"
+    )
+    system = br.System(apply_table(br.series("a", 1, "c", "d", "e")._model, path))
+    expected = 0.9 * 0.75 * math.exp(-1) * (0.8 + 0.2 * math.exp(-10)) * math.exp(-0.25)
+    assert system.reliability(t=2) == pytest.approx(expected)
+
+
+def test_edges_by_either_orientation(table):
+    model = br.from_network(nx.path_graph("ABC"))._model
+    path = table('component,p\nB-A,0.5\n"(B, C)",0.25\n')
+    assert br.System(apply_table(model, path)).reliability() == 0.125
+
+
+def test_several_tops_share_a_table(table):
+    models = [br.series("a", "b")._model, br.parallel("b", "c").with_data(q=0.5)._model]
+    found = apply_table_to_all(models, table("event,q\na,0.5\nb,0.25\n"))
+    assert [br.System(model).unreliability() for model in found] == [0.625, 0.125]
+
+
+def test_an_unknown_column_is_reported(table):
+    with pytest.warns(UserWarning, match="'repare rate'"):
+        apply_table(br.component("a")._model, table("name,rate,repare rate\na,1,2\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,q\npomp,0.1", "line 2: .*did you mean 'pump'"),
+        ("name,q\npump,0.1\npump,0.1", "line 3: .*already given on line 2"),
+        ("name,q\npump,1.1", "line 2: q of component 'pump' is 1.1"),
+        ("name,rate\npump,-1", "line 2: component 'pump': the rate"),
+        ("name,mttf\npump,0", "line 2: component 'pump': mttf is 0"),
+        ("name,q,rate\npump,0.1,1", "'pump' has q and rate"),
+        ("name,shape,scale\npump,2,", "'pump' has shape, but"),
+        ("name,q\npump,", "'pump' has no value"),
+        ("name,rate,distribution\npump,1,Weibull", "called 'weibull'"),
+        ("name,probability\npump,0.1", "line 1: no column holds data"),
+        ("name,q\n1,0.1", "could be any of '1', 1"),
+        ("name,q\n", "no rows"),
+    ],
+)
+def test_bad_tables(table, text, message):
+    with pytest.raises(br.ModelError, match=f"data.csv, .*{message}|data.csv, {message}"):
+        apply_table(br.series("pump", 1, "1")._model, table(text))
