@@ -61,7 +61,7 @@ class CutUnions:
 
     @cached_property
     def _weights(self) -> Array:
-        """The chance that what a level tests has no failed cut, and has one: [side, vector, level]."""
+        """The chance that a level's test has no failed cut, and has one: [side, vector, level]."""
         tests = self._cuts.tests
         weights = np.array([self._p, self._q])[:, :, np.maximum(tests, 0)]
         if not self._cuts.is_flat:
@@ -72,7 +72,7 @@ class CutUnions:
         return weights
 
     def _rest_failed(self, level: int) -> Array:
-        """Return the chance that, in some cut of its module through `level`, all else has failed."""
+        """Return the chance that the rest of some cut of its module through `level` has failed."""
         cuts = self._cuts
         if level in self._alone:
             return np.ones(len(self._q), self._q.dtype)
@@ -98,7 +98,7 @@ def _products_of_others(factors: Array) -> Array:
 
 
 def _sets_through(cuts: Diagram, first: int, root: int, level: int) -> Diagram:
-    """Return the sets of one module that take `level`, as a flat family over the module's levels."""
+    """Return the sets of one module that take `level`, as a flat family over its levels."""
     nodes = np.append([0, 1], np.arange(first, root + 1))
     levels, low, high = cuts.level[nodes], cuts.low[nodes], cuts.high[nodes]
     low[levels == level] = 0

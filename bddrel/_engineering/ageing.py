@@ -52,9 +52,9 @@ class Ageing:
         if self._reliability(_FOREVER)[0] > 0:
             if self._model.groups:
                 raise ModelError(
-                    f"mttf would be infinite, since each event of the {self._model.groups[0].title} "
-                    "takes a fraction of a probability and may never occur; model the common cause "
-                    "as a component in series, with a rate of its own"
+                    f"{self._model.groups[0].title}: its events take fractions of a probability "
+                    "and may never occur, so mttf has no meaning; model the common cause as a "
+                    "component in series, with a rate of its own"
                 )
             return math.inf
         n = len(self._laws)
@@ -139,7 +139,7 @@ class Ageing:
         """Return the rate at which each component fails while it is critical."""
         intensities = _columns(self._each(lambda law: law.intensity(t)), given)
         with np.errstate(invalid="ignore"):
-            return self._birnbaum(*given) * intensities  # type: ignore[no-any-return]
+            return self._birnbaum(*given) * intensities
 
     def _causes(self, t: Array) -> Array:
         """The same as an integrand, without the single instants at which a density is infinite."""
@@ -152,8 +152,7 @@ class Ageing:
             return np.zeros(len(q))
 
         def causes(part: Array) -> Array:
-            birnbaum = self._birnbaum(p + np.outer(1 - part, q), np.outer(part, q))
-            return birnbaum * q  # type: ignore[no-any-return]
+            return self._birnbaum(p + np.outer(1 - part, q), np.outer(part, q)) * q
 
         return integral(causes, np.array([1e-6, 1e-4, 1e-2, 0.5]), 0, 1, len(q))
 

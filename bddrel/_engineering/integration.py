@@ -22,12 +22,12 @@ _POINTS = 10
 _WIDEST = 4.0  # of a panel among the landmarks, in the logarithm of time
 _TOLERANCE = 1e-11
 WORST_TOLERANCE = 1e-6  # where the integrand is too rough or noisy for the other
-_MOST_ROUNDS, _MOST_SPLITS = 60, 4000
+_MOST_ROUNDS, _MOST_SPLITS = 60, 500
 
 
 def panel_edges(landmarks: Iterable[Array]) -> Array:
     """Return times, from the earliest to the last landmark, that no law changes much between."""
-    marks = []
+    marks: list[tuple[float, float]] = []
     for times in landmarks:
         times = np.unique(times[(times > _EARLIEST) & (times < _LATEST)])
         gaps = np.diff(np.log(times), prepend=-np.inf, append=np.inf)
@@ -41,12 +41,13 @@ def panel_edges(landmarks: Iterable[Array]) -> Array:
 
 
 def integral(function: Integrand, edges: Array, start: float, end: float, width: int) -> Array:
-    """Integrate each column to its own relative accuracy. `width` is the cells used for one time."""
+    """Integrate each column to its own relative accuracy. One time takes `width` cells."""
     step = max(64, (1 << 20) // max(width, 1))
 
     def in_log_time(t: Array) -> Array:
         parts = [function(t[first : first + step]) for first in range(0, len(t), step)]
-        return np.concatenate(parts) * t[:, None]
+        values: Array = np.concatenate(parts) * t[:, None]
+        return values
 
     top = max(float(edges[-1]), start) if math.isinf(end) else end
     earlier = min(edges[0], top) * np.exp(-(2.0 ** np.arange(1, 10)))
@@ -77,7 +78,7 @@ def _with_tail(function: Integrand, time: float, total: Array) -> Array:
 def _refined(function: Integrand, edges: Array, elsewhere: Any) -> Array:
     """Integrate over the panels between `edges`, given the part of the total found `elsewhere`."""
     if len(edges) < 2:
-        return np.zeros_like(function(edges)[0])
+        return np.zeros(function(edges).shape[1])
     lower, upper = edges[:-1], edges[1:]
     whole = _gauss(function, lower, upper)
     settled, splits = np.zeros(whole.shape[1]), 0

@@ -114,4 +114,4 @@ def _quadrature(n: int, primes: Array) -> Array:
         checkpoint()
         weights = (np.roll(weights, 1, axis=0) - weights) % primes
         weights[0] += coefficient
-    return weights % primes  # type: ignore[no-any-return]
+    return weights % primes

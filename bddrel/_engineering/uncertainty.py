@@ -69,11 +69,11 @@ class Uncertainty:
 
     @property
     def standard_error(self) -> float:
-        """The mean's standard error for independent samples, which a Latin hypercube only lowers."""
+        """The mean's standard error as for independent samples, which errs on the high side."""
         return self.std / math.sqrt(len(self.samples))
 
     def quantile(self, x: Any) -> Any:
-        """Return the unreliability that a fraction `x`, or each of several, of the samples is below."""
+        """Return the unreliability below which a fraction `x` of the samples lie, for each `x`."""
         levels = np.asarray(fixed(x, "q", "the quantile").q, float)
         values = np.quantile(self.samples, levels)
         return values if levels.ndim else float(values)

@@ -194,9 +194,9 @@ class Engineering(Core):
 
     @limited
     def signature(self) -> tuple[Fraction, ...]:
-        """Return s₁..sₙ: the chance that the kth component failure is the one that fails the system.
+        """Return s₁..sₙ: the chance that it is the kth component failure that fails the system.
 
-        The components fail in a random order (Samaniego, 1985). The system must be monotone.
+        The components fail in a random order. The system must be monotone.
 
         Examples
         --------
