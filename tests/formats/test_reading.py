@@ -1,0 +1,87 @@
+"""Telling formats apart, and files of formulas and sets."""
+
+import pytest
+
+import bddrel as br
+from tests.formats.open_psa_text import gate, model, ref
+from tests.support import BRIDGE_PATHS
+
+BRIDGE_CUTS = "1 2\n4 5\n1 3 5\n2 3 4\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "keywords"),
+    [
+        ("b.paths", "1 4\n2\t5\n\n1 3 5  # through the middle\n2 3 4", {}),
+        ("b.PATHS", "{1, 4}, {2, 5}\n{1,3,5} {2;3;4}", {}),
+        ("b.txt", "# The bridge\n# Minimal path sets:\n1,4,\n2, 5\n1 3 5\n2;3;4\n1,2,4", {}),
+        ("b.cuts", BRIDGE_CUTS, {}),
+        ("b.txt", "Cuts\n" + BRIDGE_CUTS, {}),
+        ("b.csv", BRIDGE_CUTS.replace(" ", ","), {"format": "cuts"}),
+        ("b.txt", "# The bridge\n1&4 | 2&5 |\n1&3&5 | 2&3&4\n", {}),
+        ("b.formula", "(1|2) & (4|5) & (1|3|5) & (2|3|4)", {}),
+    ],
+)
+def test_ways_to_write_the_bridge(write, name, text, keywords):
+    systems = br.load_all(write(name, text), **keywords)
+    assert list(systems) == ["b"]
+    assert set(systems["b"].minimal_paths()) == set(map(frozenset, BRIDGE_PATHS))
+
+
+def test_names_in_sets(write):
+    system = br.load(write("s.cuts", 'main pump, valve-1\n"a, b" "7" 7\nmain pump\n'))
+    assert set(system.components) == {"main pump", "valve-1", "a, b", "7", 7}
+
+
+def test_the_empty_set(write):
+    assert br.load(write("s.cuts", "{}\na")).reliability(0.5) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("s.txt", BRIDGE_CUTS, "path sets or cut sets"),
+        ("s.paths", "# cuts\n" + BRIDGE_CUTS, "line 1: this says cuts"),
+        ("s.paths", "# nothing\n", "no sets"),
+        ("s.paths", "a, b\nc d\n", "line 2: 'c d' may be one name or several"),
+        ("s.paths", "main pump\tvalve\n", "line 1: .*one name or several"),
+        ("s.paths", "a & b\n", "line 1: .*not a list of names"),
+        ("s.paths", "{a, b}\n{c\n", "line 2: a brace"),
+        ("s.paths", 'a "b\n', "line 1: a quote"),
+        ("s.txt", "a & b\nc | d\n", "line 2, column 1"),
+        ("s.txt", "", "empty"),
+        ("s.xml", "", "empty"),
+        ("s.xml", "<html/>", "root element is <html>"),
+        ("s.dft", "a prob=0.1;", "no toplevel"),
+    ],
+)
+def test_what_is_in_doubt_gets_a_message(write, name, text, message):
+    with pytest.raises(br.ModelError, match=message):
+        br.load(write(name, text))
+
+
+@pytest.mark.parametrize("text", [model(gate("T", ref("a"))), "// Tree\ntoplevel a;\na prob=0.1;"])
+def test_content_decides_where_the_extension_does_not(write, text):
+    assert br.load(write("model.txt", text)).unreliability() == 0.1
+
+
+def test_a_network_file_takes_its_keywords(write):
+    path = write("links.csv", "from,to,p\nA,B,0.9\nB,C,0.9\nC,A,0.9\n")
+    assert br.load(path).reliability() == pytest.approx(0.972)
+    assert br.load(path, terminals=["A", "B"]).reliability() == pytest.approx(0.981)
+    assert br.load(path, terminals=["A", "C"], directed=True).reliability() == pytest.approx(0.81)
+
+
+def test_bad_arguments(write, tmp_path):
+    path = write("s.cuts", BRIDGE_CUTS)
+    for paths, keywords, message in [
+        ([], {}, "at least one file"),
+        ([3], {}, "path of a file"),
+        ([tmp_path / "absent.xml"], {}, "absent.xml: cannot read"),
+        ([tmp_path], {}, "cannot read"),
+        ([path], {"terminals": [1, 2]}, "terminals can be given only for a network"),
+        ([path], {"format": "yaml"}, "format must be one of"),
+        ([path, path], {}, "two of these files have a top 's'"),
+    ]:
+        with pytest.raises(br.ModelError, match=message):
+            br.load(*paths, **keywords)
