@@ -98,7 +98,8 @@ def _typed(text: str, source: str, kind: str) -> Model:
 
 
 def _json(text: str, path: FilePath, network: Mapping[str, Any]) -> Model:
-    from .own.reader import parse_json, read_own
+    from .own.document import read_own
+    from .own.values import parse_json
 
     document = parse_json(text, shown(path))
     if isinstance(document, dict) and "nodes" in document and "format" not in document:

@@ -5,6 +5,7 @@ from .._base.errors import LimitError
 MAX_FILE_BYTES = 256 << 20
 MAX_NESTING = 250_000
 MAX_CONTAINER_NESTING = 100
+MAX_NODES_AS_GATES = 500_000
 
 
 def too_deep(place: str) -> LimitError:

@@ -126,12 +126,13 @@ def _rows(
     text: str, delimiter: str, source: str, strict: bool, after: int = 0
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield the first line and the cells of each row that is not blank, past the line `after`."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    # With a last line end, a quote that is never closed leaves its cell ending in one.
+    reader = csv.reader(io.StringIO(text + "\n"), delimiter=delimiter, skipinitialspace=True)
+    line, last = 1, text.count("\n")
     try:
         for cells in reader:
             checkpoint()
-            if strict and reader.line_num > line > after and cells[-1].endswith("\n"):
+            if strict and reader.line_num > last and cells and cells[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
             cells = [cell.strip().strip(_INVISIBLE) for cell in cells]
             if line > after and any(cells):

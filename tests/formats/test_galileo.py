@@ -38,7 +38,10 @@ def test_an_unused_gate_is_mentioned_and_can_be_the_top(write):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        *((f"X {kind} a b;", f"'X' is a dynamic {kind}") for kind in ("pand", "wsp", "fdep", "seq")),
+        *(
+            (f"X {kind} a b;", f"'X' is a dynamic {kind}")
+            for kind in ("pand", "wsp", "fdep", "seq")
+        ),
         ("X pdep=0.2 a b;", "dynamic pdep"),
         ("X nand a b;", "'nand'"),
         ("X 2of3 a b;", "2of3, but has 2 inputs"),

@@ -37,7 +37,9 @@ CONNECTIVES = [
 @pytest.mark.parametrize(("formula", "fails"), CONNECTIVES)
 @pytest.mark.parametrize("negated", [False, True])
 def test_connectives(write, formula, fails, negated):
-    system = br.load(write("m.xml", model(gate("top", tag("not", formula) if negated else formula))))
+    system = br.load(
+        write("m.xml", model(gate("top", tag("not", formula) if negated else formula)))
+    )
     for failed in itertools.product((False, True), repeat=4):
         working = {name for name, down in zip(Q, failed, strict=True) if not down}
         assert system.works(working & set(system.components)) == (fails(*failed) == negated)
@@ -57,7 +59,10 @@ def test_private_names_and_paths(write):
         return tag("define-component", *inner, name=name, role="private")
 
     top = gate("TOP", tag("and", ref("L.g"), ref("FT.R.x"), ref("x"), ref("FT.b")), role="private")
-    system = br.load(write("m.xml", model(top, part("L", 0.5), part("R", 0.25), event("x", number(1)))), top="FT.TOP")
+    system = br.load(
+        write("m.xml", model(top, part("L", 0.5), part("R", 0.25), event("x", number(1)))),
+        top="FT.TOP",
+    )
     assert (system.name, system.components) == ("FT.TOP", ("FT.L.x", "FT.R.x", "a", "b", "x"))
     assert system.unreliability() == pytest.approx(0.55 * 0.25 * 0.2)
 

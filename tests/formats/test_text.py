@@ -125,7 +125,11 @@ def test_a_write_keeps_links_and_permissions(write, tmp_path):
     path.chmod(0o640)
     (link := tmp_path / "link.json").symlink_to(path)
     write_atomically(link, "new")
-    assert (link.is_symlink(), path.read_text(), path.stat().st_mode & 0o777) == (True, "new", 0o640)
+    assert (link.is_symlink(), path.read_text(), path.stat().st_mode & 0o777) == (
+        True,
+        "new",
+        0o640,
+    )
 
 
 def test_a_write_into_a_missing_folder(tmp_path):

@@ -74,6 +74,8 @@ class Definition:
 
     def inside(self, body: Element) -> list[Element]:
         """Return the elements of a formula or expression, each before those that it holds."""
+        if text := "".join(body.itertext()).strip():
+            raise self.error(f"the text {text[:40]!r} is not an element", body)
         elements = list(body.iter())
         if len(elements) > MAX_NESTING:
             layer = [body]

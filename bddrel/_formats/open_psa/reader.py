@@ -1,47 +1,101 @@
 """From Open-PSA files to the models of their gates."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ..._base.errors import ModelError
+from ..._base.limits import checkpoint
 from ..._base.names import Name
 from ..._model.builder import Builder
-from ..._model.laws import Law, fixed
+from ..._model.formula import rewired, variable
+from ..._model.laws import Law
 from ..._model.model import Model
 from ..contents import Contents
-from ..text import parse_number
 from ..xml_tree import Document
-from .definitions import Definitions
+from .constants import constant_law
+from .definitions import Definition, Definitions
 from .gates import Gates
+from .notes import ORDER_NOTE, noted, own_names
+
+if TYPE_CHECKING:
+    from ..._model.common_cause import Group
+    from .stochastic import Stochastic
 
 
 def read_open_psa(documents: Sequence[Document]) -> Contents:
     """Read the files that together make one model."""
     definitions = Definitions(documents)
-    for group in definitions.of_kind["CCF-group"]:
-        raise group.error("not supported")
+    names = own_names(definitions.of_kind["basic-event"])
+    for gate, name in own_names(definitions.of_kind["gate"]).items():
+        gate.name = str(name)
     builder = Builder()
-    events = definitions.of_kind["basic-event"]
-    gates = Gates(definitions, builder, {event: builder.component(event.name) for event in events})
+    gates = Gates(definitions, builder, {e: builder.component(name) for e, name in names.items()})
+    data = _Data(definitions, names)
     if not gates.tops:
         raise ModelError(f"{', '.join(d.source for d in documents)}: no gate is defined")
-    laws: dict[Name, Law] = {}
-    for event in events:
-        if (body := event.body()) is not None:
-            value: Decimal | None = parse_number(body.get("value", ""))
-            if body.tag not in ("float", "int") or value is None:
-                raise event.error(f"<{body.tag}> is not supported", body)
-            try:
-                laws[event.name] = fixed(value, "q", "it")
-            except ModelError as error:
-                raise event.error(str(error), body) from None
-    labels: dict[Name, str] = {event.name: event.label for event in events if event.label}
-    literals = {gate.name: gates.literals[gate] for gate in definitions.of_kind["gate"]}
+    by_name = {gate.name: gate for gate in definitions.of_kind["gate"]}
 
     def model(top: str) -> Model:
-        bare = builder.model(literals[top])
-        whole = replace(bare, laws=laws, labels=labels, name=top)
-        return whole.with_structure(bare.components, bare.formula)
+        gate = by_name[top]
+        whole = data.laid_over(replace(builder.model(gates.literals[gate]), name=top), gate)
+        return _in_order(whole, noted(gate, ORDER_NOTE))
 
-    return Contents([gate.name for gate in gates.tops], literals, model)
+    return Contents([gate.name for gate in gates.tops], by_name, model)
+
+
+class _Data:
+    """The laws, labels and common-cause groups of all basic events."""
+
+    def __init__(self, definitions: Definitions, names: Mapping[Definition, Name]) -> None:
+        self._definitions = definitions
+        self._laws: dict[Name, Law] = {}
+        self._labels = {name: label for event, name in names.items() if (label := event.label)}
+        self._groups: dict[Name, Group] = {}
+        for event, name in names.items():
+            checkpoint()
+            if (body := event.body()) is not None:
+                plain = body.tag in ("float", "int")
+                self._laws[name] = (constant_law if plain else self._stochastic.law)(event, body)
+        for definition in definitions.of_kind["CCF-group"]:
+            group = self._stochastic.group(definition, names)
+            for member in group.members:
+                if (other := self._groups.setdefault(member, group)) is not group:
+                    raise definition.error(f"{member!r} is already in the {other.title}")
+
+    @cached_property
+    def _stochastic(self) -> Stochastic:
+        from .stochastic import Stochastic
+
+        return Stochastic(self._definitions)
+
+    def laid_over(self, bare: Model, top: Definition) -> Model:
+        names = bare.components
+        model = replace(
+            bare,
+            laws={name: self._laws[name] for name in names if name in self._laws},
+            labels={name: self._labels[name] for name in names if name in self._labels},
+        )
+        if not self._groups:
+            return model
+        from ..._model.common_cause import with_groups
+
+        groups = {group.name: group for name in names if (group := self._groups.get(name))}
+        try:
+            return with_groups(model, groups.values())
+        except ModelError as error:
+            raise top.error(str(error)) from None
+
+
+def _in_order(model: Model, order: Name | None) -> Model:
+    """Return the model with its components in a noted order, unless they have changed since."""
+    if not isinstance(order, tuple) or len(order) != len(model.components):
+        return model
+    literals = {name: variable(place) for place, name in enumerate(order)}
+    if literals.keys() != set(model.components):
+        return model
+    formula = rewired(model.formula, len(order), [literals[name] for name in model.components])
+    return replace(model, components=order, formula=formula)
