@@ -9,7 +9,7 @@ from .._base.errors import ModelError
 from .._base.figures import count_text, counted
 from .._model.formula import TRUE, Formula, Op
 from .._theory.decomposition import decomposition
-from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent, wrapped
+from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent
 from .folding import Branch, blocks_as_sets, by_size, components_under, family_of, unfolded
 from .picture import Picture
 from .subject import Subject
@@ -134,7 +134,8 @@ def _picture(subject: Subject, top: _Part, title: str, notes: list[str]) -> Pict
         part.size = _measured(part)
     canvas = Canvas()
     rows = _rows(top)
-    pending, end, floor = [], (-_LEAD, 0.0), -rows[0].size[1] / 2
+    pending: list[tuple[_Part, float, float]] = []
+    end, floor = (-float(_LEAD), 0.0), -rows[0].size[1] / 2
     canvas.ellipse(end, (7, 7), Style(INK))
     for row in rows:
         y, turn = floor + row.size[1] / 2, floor - _GAP

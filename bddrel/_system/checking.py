@@ -1,7 +1,146 @@
-"""The methods of `System` for cross-checks and worked derivations."""
+"""Cross-checks and worked derivations."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from .._base.limits import limited
+from .._model import data
 from .core import Core
+
+if TYPE_CHECKING:
+    from .._checking.crosscheck import Crosscheck
+    from .._checking.derivation import Derivation
+    from .._checking.formulas import FormulaCheck
 
 
 class Checking(Core):
     """The methods of `System` for cross-checks and worked derivations."""
+
+    @limited
+    def reliability_dependent(self, joint: Mapping[tuple[int, ...], Any]) -> Any:
+        """Return the reliability when the components are not independent.
+
+        Parameters
+        ----------
+        joint : mapping
+            From state vectors, tuples of 0 and 1 that follow `components`, to probabilities that
+            add up to 1. A state that is left out never occurs. Fractions give a fraction.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.parallel("a", "b").reliability_dependent({(1, 1): 0.9, (0, 0): 0.1})
+        0.9
+        """
+        from .._checking.dependent import dependent_probability
+
+        return dependent_probability(self._model, joint)
+
+    @limited
+    def crosscheck(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        t: Any = None,
+        samples: int | None = None,
+        seed: int | None = 0,
+    ) -> Crosscheck:
+        """Compute the reliability by every feasible method, and compare the answers.
+
+        The methods are the system's diagram, a fresh one from each engine, the four textbook
+        methods, and simulation. Floats must agree to nine digits in both the reliability and the
+        unreliability, and fractions exactly.
+
+        Parameters
+        ----------
+        p, q, t : optional
+            As for `reliability`, but one value for each component.
+        samples : int, optional
+            How many states to simulate. By default 100,000, or fewer for a large system.
+        seed : int or None, default 0
+
+        Returns
+        -------
+        Crosscheck
+            It prints as a table, and has ``agree``, ``outliers`` and ``skipped``.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]).crosscheck(0.9).agree
+        True
+        """
+        from .._checking.crosscheck import crosscheck
+
+        given = data.probabilities(self._model, p, q, t)
+        return crosscheck(self._model, self._structure, given, samples, seed)
+
+    @limited
+    def check_formula(self, f: Any) -> FormulaCheck:
+        """Test whether `f` is this system's reliability function h.
+
+        It is tried at seeded random points: in floats, to within 1e-9, and then in exact
+        fractions, if `f` can work in those and the system is not large.
+
+        Parameters
+        ----------
+        f : callable or SymPy expression
+            A function of the array p, which follows `components`, or of one argument for each
+            component; or an expression in the symbols ``p_<name>``.
+
+        Returns
+        -------
+        FormulaCheck
+            With ``agree`` and, if that is false, a ``witness``: a vector p at which `f` is wrong.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> br.series("a", "b").check_formula(lambda p: p[0] * p[1]).agree
+        True
+        >>> br.series("a", "b").check_formula(lambda p: p[0] * p[0] * p[1]).witness
+        (0.5, 0.5)
+        """
+        from .._checking.formulas import check_formula
+
+        return check_formula(self.components, self._structure.diagram, f)
+
+    @limited
+    def explain(
+        self, p: Any = None, *, q: Any = None, t: Any = None, pivot: Any = None
+    ) -> Derivation:
+        """Derive the reliability by series and parallel reductions and pivots, step by step.
+
+        It takes at most 1,000 components, and writes at most 1,000 reductions and pivots.
+
+        Parameters
+        ----------
+        p, q, t : optional
+            As for `reliability`. With these, or if the system has data for every component, each
+            step shows its value.
+        pivot : name or list of names, optional
+            The components to pivot on first. By default, those that leave the least to do.
+
+        Returns
+        -------
+        Derivation
+            It prints as text, has ``latex()``, and shows itself in a notebook.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> bridge = br.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}])
+        >>> print(str(bridge.explain()).splitlines()[-1])
+            h = p₃ (p₁ ∐ p₂)(p₄ ∐ p₅) + (1 − p₃)(p₁p₄ ∐ p₂p₅)
+        """
+        from .._checking.derivation import derive
+
+        model = self._model
+        asked = any(value is not None for value in (p, q, t))
+        given = (
+            data.probabilities(model, p, q, t) if asked or not data.missing_data(model) else None
+        )
+        return derive(model, given, pivot)

@@ -5,6 +5,7 @@ them is. A monotone system's cover is its minimal paths, and its negation's is t
 """
 
 import itertools
+import math
 from collections.abc import Container, Generator, Iterable
 from typing import TypeAlias
 
@@ -13,7 +14,7 @@ from .._base.limits import checkpoint
 from .._model.formula import FALSE, TRUE
 from .effort import Effort, solve
 from .graphs import network_branches
-from .terms import Kind, Terms
+from .terms import Kind, Terms, rewriting_cost
 
 Product: TypeAlias = frozenset[int]
 Cover: TypeAlias = frozenset[Product]
@@ -69,8 +70,8 @@ class _Lister:
         self._terms, self._whole, self._effort = terms, whole, effort
 
     def rule(self, literal: int) -> Generator[int, Cover, Cover]:
-        kind, args, _ = self._terms[literal]
-        if kind is Kind.LEAF or literal & ~1 in self._whole:
+        kind, args, k = self._terms[literal]
+        if self._is_single(literal):
             return frozenset({frozenset({literal})})
         if kind is Kind.ALL:
             parts = []
@@ -79,7 +80,12 @@ class _Lister:
             if literal & 1:
                 return minimal(itertools.chain(*parts), self._effort)
             return self._product(parts)
-        self._effort.spend(10 + len(args) * (8 if kind is Kind.GRAPH else 1))
+        if kind is Kind.VOTE and sum(map(self._is_single, {a & ~1 for a in args})) == len(args):
+            k = len(args) - k + 1 if literal & 1 else k
+            self._effort.spend(math.comb(len(args), k) * (2 + k // 4))
+            sets = itertools.combinations([arg ^ (literal & 1) for arg in args], k)
+            return frozenset(map(frozenset, sets))
+        self._effort.spend(rewriting_cost(kind, len(args)))
         test, high, low = (
             network_branches(self._terms, literal)
             if kind is Kind.GRAPH
@@ -93,6 +99,9 @@ class _Lister:
                 without_test = self._product([(yield test ^ 1), without_test])
             return minimal(first | without_test, self._effort)
         return minimal(with_test | self._product([(yield test ^ 1), without_test]), self._effort)
+
+    def _is_single(self, literal: int) -> bool:
+        return self._terms[literal].kind is Kind.LEAF or literal & ~1 in self._whole
 
     def _implies(self, first: Cover, second: Cover) -> bool:
         for product in first - second:
@@ -110,7 +119,7 @@ class _Lister:
         for part in parts:
             if len(part) != 1:
                 longest = max(map(len, result), default=0)
-                self._effort.spend(len(result) * len(part) * (1 + longest // 8))
+                self._effort.spend(len(result) * len(part) * (2 + longest // 8))
                 opposites = [(new, {literal ^ 1 for literal in new}) for new in part]
                 result = minimal(
                     (old | new for new, clash in opposites for old in result if not clash & old),

@@ -1,6 +1,6 @@
 """A fixed allowance of work, and recursion that needs no call stack."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
 
 from .._base.errors import LimitError
@@ -53,3 +53,11 @@ def solve(rule: Callable[[_K], Generator[_K, _V, _V]], problem: _K, known: dict[
         if needed not in known:
             stack.append((needed, rule(needed)))
     return known[problem]
+
+
+def each(problems: Iterable[_K]) -> Generator[_K, _V, list[_V]]:
+    """Inside a rule, ask for the answers to several subproblems."""
+    answers = []
+    for problem in problems:
+        answers.append((yield problem))
+    return answers

@@ -11,12 +11,12 @@ from typing import TypeAlias, TypeVar
 from .._base.kernels import Array
 from .._model.formula import FALSE, TRUE, Formula, variable
 from .covers import ALWAYS, NEVER, Cover, given, minimal, smaller_cover
-from .effort import MAX_STEPS, Effort, solve, too_large
+from .effort import MAX_STEPS, Effort, each, solve, too_large
 from .graphs import network
 from .pivots import best_pivot, commonest_pivot, series_parallel_reduced
 from .plans import plan_outcomes
 from .reading import read
-from .terms import Kind, Terms
+from .terms import Kind, Terms, rewriting_cost
 
 _T = TypeVar("_T")
 _Problem: TypeAlias = int | Cover
@@ -76,9 +76,9 @@ class _Factoring:
             args = tuple(terms.factors(literal, self._whole))
         self._effort.spend(20 + 2 * len(args))
         if kind is Kind.ALL and len(groups := self._groups(args, self._support)) > 1:
-            return terms.all_of((yield from _each(map(terms.all_of, groups))))
+            return terms.all_of((yield from each(map(terms.all_of, groups))))
         if kind is Kind.VOTE and len(self._groups(args, self._support)) == len(args):
-            return terms.vote(k, (yield from _each(args)))
+            return terms.vote(k, (yield from each(args)))
         if self._tidy and (found := smaller_cover(terms, literal, MAX_STEPS // 32, self._whole)):
             return (yield found[0]) ^ found[1]
         if kind is Kind.ALL and (listed := self._as_listed_sets(args)) is not None:
@@ -86,7 +86,7 @@ class _Factoring:
         if kind is Kind.CHOICE:
             branches = self._support(args[1]) | self._support(args[2])
             if not self._support(args[0]) & branches:
-                return terms.choice(*(yield from _each(args)))
+                return terms.choice(*(yield from each(args)))
         uses = self._private_parts(literal, set())
         if kind is Kind.GRAPH:
             # Links are taken in one order, so that few different networks come up.
@@ -108,7 +108,7 @@ class _Factoring:
         bits: defaultdict[int, int] = defaultdict(lambda: 1 << len(bits))
         groups = self._groups(cover, lambda product: sum(bits[x >> 1] for x in product))
         if len(groups) > 1:
-            return terms.any_of((yield from _each(map(frozenset, groups))))
+            return terms.any_of((yield from each(map(frozenset, groups))))
         pivot = best_pivot(terms, cover, effort) if self._tidy else commonest_pivot(cover)
         high = yield given(cover, frozenset({pivot}), effort)
         low = yield given(cover, frozenset({pivot ^ 1}), effort)
@@ -192,7 +192,7 @@ class _Factoring:
 
         def rebuilt(literal: int) -> Generator[int, int, int]:
             kind, old, detail = terms[literal]
-            self._effort.spend(8 + len(old) * (6 if kind is Kind.GRAPH else 1))
+            self._effort.spend(rewriting_cost(kind, len(old)))
             args = []
             for arg in old:
                 touched = self._supports[arg & ~1] & mask
@@ -204,10 +204,3 @@ class _Factoring:
             return terms.choice(*args) if kind is Kind.CHOICE else network(terms, detail, args)
 
         return solve(rebuilt, top & ~1, known) ^ (top & 1)
-
-
-def _each(problems: Iterable[_Problem]) -> Generator[_Problem, int, list[int]]:
-    plans = []
-    for problem in problems:
-        plans.append((yield problem))
-    return plans

@@ -30,6 +30,14 @@ class Term(NamedTuple):
     detail: Any = None
 
 
+def rewriting_cost(kind: Kind, count: int) -> int:
+    """Return the steps charged for fixing an argument of a term with `count` arguments.
+
+    A large network is charged more than it costs, so that a hopeless one is refused early.
+    """
+    return 12 + count * (max(8, count // 8) if kind is Kind.GRAPH else 1)
+
+
 class Terms:
     """A table of terms over `n` components, in which equal terms are equal literals."""
 

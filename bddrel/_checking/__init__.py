@@ -1,0 +1,1 @@
+"""Checking one method against another, and showing the working."""

@@ -1,0 +1,141 @@
+"""Derivations: the textbook's own, and that every formula shown is true."""
+
+import itertools
+import pickle
+import re
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from matplotlib.mathtext import MathTextParser
+
+import bddrel as br
+from tests.support import BRIDGE_PATHS, cases, unequal
+
+TEXTBOOK = "h = p₃ (p₁ ∐ p₂)(p₄ ∐ p₅) + (1 − p₃)(p₁p₄ ∐ p₂p₅)"
+
+
+def value_of(formula, symbols):
+    """Read a formula as a student would: products first, then ∐, then + and −."""
+    tokens = [*re.findall(r"p_x\d|R[₀-₉]+|\S", formula), "end"]
+
+    def atom():
+        token = tokens.pop(0)
+        if token == "(":
+            inside = total()
+            tokens.pop(0)
+            return inside
+        return int(token) if token in "01" else symbols[token]
+
+    def product():
+        return atom() * (1 if tokens[0] in (")", "∐", "+", "−", "end") else product())
+
+    def coproduct():
+        first = product()
+        return 1 - (1 - first) * (1 - coproduct()) if tokens[0] == "∐" and tokens.pop(0) else first
+
+    def total():
+        value = coproduct()
+        while tokens[0] in "+−":
+            value += coproduct() if tokens.pop(0) == "+" else -coproduct()
+        return value
+
+    return total()
+
+
+def bridges():
+    links = zip(["SA", "SB", "AB", "AT", "BT"], itertools.count(1))
+    yield br.from_network(nx.Graph([(*ends, {"name": i}) for ends, i in links]), ["S", "T"])
+    yield br.from_paths(BRIDGE_PATHS)
+    yield br.from_cuts([{1, 2}, {4, 5}, {1, 3, 5}, {2, 3, 4}])
+    yield br.from_function(
+        lambda x: any(all(x[i - 1] for i in path) for path in BRIDGE_PATHS), range(1, 6)
+    )
+
+
+def test_the_bridge_however_it_is_given():
+    for bridge in bridges():
+        text = str(bridge.explain(0.9))
+        assert re.findall(r"Pivot on (\w+)", text) == ["3"]
+        assert text.endswith(f"{TEXTBOOK} = 0.97848")
+        assert bridge._structure.if_compiled is None or bridge._model.formula.gates[0].block
+
+
+@pytest.mark.parametrize("names", ["mabcd", "abcdm", "dcmba"])
+def test_the_middle_is_found_under_any_name(names):
+    middle, a, b, c, d = names
+    bridge = br.from_paths([{a, c}, {b, d}, {a, middle, d}, {b, middle, c}])
+    assert re.findall(r"Pivot on (\w+)", str(bridge.explain())) == [middle]
+
+
+def test_series_parallel_needs_no_pivot():
+    text = str(br.from_paths([{1, 2, 3}, {1, 2, 4}, {5, 6}, {5, 7}]).explain())
+    assert "Pivot" not in text
+    assert "Reduce 6 and 7, which are in parallel" in text
+    assert text.endswith("h = p₁p₂ (p₃ ∐ p₄) ∐ p₅ (p₆ ∐ p₇)")
+
+
+def test_reductions_come_before_the_pivot():
+    text = str(br.from_paths(BRIDGE_PATHS).substitute({1: br.series(6, 7)}).explain())
+    assert text.index("Reduce 6 and 7") < text.index("Pivot on 3")
+
+
+def test_a_chosen_pivot_comes_first():
+    derivation = br.from_paths(BRIDGE_PATHS).explain(Fraction(9, 10), pivot=1)
+    assert re.findall(r"Pivot on (\w+)", str(derivation)) == ["1"]
+    assert derivation.reliability == Fraction(97848, 100000)
+
+
+@given(cases() | cases(monotone=True))
+def test_the_steps_and_the_final_formula_are_true(case):
+    p = unequal(case.names)
+    derivation = case.system.explain(p)
+    symbols = {f"p_{name}": value for name, value in p.items()}
+    for symbol, formula in re.findall(r"(R[₀-₉]+|h) = ([^=\n]+)", str(derivation)):
+        symbols[symbol] = value_of(formula, symbols)
+    assert symbols["h"] == derivation.reliability == case.reliability(p)
+
+
+def test_uses_the_systems_own_data():
+    assert br.series("a", "b").with_data(p=0.5).explain().reliability == 0.25
+    assert br.series("a", "b").with_data(p={"a": 0.5}).explain().reliability is None
+
+
+def test_a_large_vote_is_one_step():
+    text = str(br.k_out_of_n(4, range(7)).explain(0.5))
+    assert "4-out-of-7" in text
+    assert "y^4 to y^7" in text
+    assert text.endswith("= 0.5")
+
+
+def test_latex_keeps_names_as_text():
+    system = br.series(br.parallel("50%", "a_b $x"), r"\input{z}", ("u", 1), "R1")
+    latex = system.explain(q=1e-30).latex()
+    assert r"\input" not in latex
+    assert r"\mathrm{50\%}" in latex
+    assert r"\mathrm{a\_b\ \$x}" in latex
+    assert "RR_{1}" in latex
+    for row in latex.splitlines()[1:-1]:
+        # Matplotlib lacks \amalg, but reads the rest.
+        MathTextParser("path").parse(
+            f"${row[1:].removesuffix(chr(92) * 2).replace('amalg', 'cup')}$"
+        )
+
+
+def test_long_derivations_display_briefly():
+    system = br.series([br.parallel(i, -i) for i in range(1, 100)])
+    derivation = pickle.loads(pickle.dumps(system.explain()))
+    assert str(derivation).count("\n") > 100
+    for shown in (repr(derivation), derivation._repr_latex_()):
+        assert shown.count("\n") < 40
+        assert "more lines" in shown
+
+
+def test_limits():
+    with pytest.raises(br.LimitError, match="at most 1,000 components"):
+        br.series(range(1001)).explain()
+    with pytest.raises(br.LimitError, match="explain"):
+        br.from_network(nx.grid_2d_graph(6, 6)).explain()
+    with pytest.raises(br.ModelError, match="not a batch"):
+        br.series("a", "b").explain([[0.5], [0.6]])
