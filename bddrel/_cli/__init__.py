@@ -1,0 +1,5 @@
+"""The `bddrel` command."""
+
+from .run import main
+
+__all__ = ["main"]

@@ -1,0 +1,106 @@
+"""`bddrel analyze`: the report on every top."""
+
+import hashlib
+import os
+import shlex
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+
+from .._base.errors import ModelError
+from .._base.figures import probability_text
+from .._model import data
+from .._report.results import Request, Result, Source
+from .._report.schedule import gather
+from .._report.sections import needs_data
+from .._system.system import System
+from . import console, inputs, status
+from .values import SECTIONS
+
+_DEFAULT_SECTIONS = ("probability", "coherence", "cuts", "importance")
+_TERMINAL_ROWS, _PAGE_ROWS = 10, 25
+
+
+def analyze(args: Namespace) -> int:
+    """Print the report, and write it as a web page if asked."""
+    if args.seed is not None and args.samples is None:
+        raise ModelError("--seed is for --samples")
+    if args.html is not None:
+        inputs.check_output(args.html, args)
+    systems = inputs.all_systems(args)
+    sources = [] if args.html is None else [*_sources(args)]
+    request = _request(args, systems)
+    results = gather(systems, request)
+    if args.json:
+        from .._report.json_text import json_report
+
+        console.show(json_report(results))
+    else:
+        from .._report.text import text_report
+
+        rows = _TERMINAL_ROWS if args.most_probable is None else request.listed
+        console.show(text_report(results, rows, console.width()))
+    if args.html is not None:
+        from .._base.files import write_atomically
+        from .._report.page import html_report
+
+        write_atomically(args.html, html_report(results, request.listed, sources, _settings(args)))
+    return status.LIMIT_REACHED if told_of_limits(results) else status.DONE
+
+
+def told_of_limits(results: Sequence[Result]) -> bool:
+    """If a limit left any section unfinished, say so in one line, and return true."""
+    stopped = [result for result in results if result.unfinished]
+    if stopped:
+        reason = next(iter(stopped[0].unfinished.values()))
+        tops = f" for {len(stopped)} of {len(results)} tops" if len(results) > 1 else ""
+        console.complain(f"limit reached{tops}: {reason}")
+    return bool(stopped)
+
+
+def _request(args: Namespace, systems: Mapping[str, System]) -> Request:
+    chosen = {*(args.only or _DEFAULT_SECTIONS)}
+    if "fussell-vesely" in chosen:
+        chosen.add("importance")
+    sections = [section for section in SECTIONS if section in chosen]
+    models = [system._model for system in systems.values()]
+    if args.samples is not None:
+        sections.append("uncertainty")
+        if not any(law.uncertain for model in models for law in data.event_laws(model).values()):
+            console.complain("warning: no probability is uncertain, so all samples are the same")
+    demanded = needs_data(args.only or ()) or (args.samples, args.most_probable) != (None, None)
+    # Data with gaps is an error, unless nothing that was asked for needs it.
+    partly_given = needs_data(sections) and any(model.laws for model in models)
+    with_data = demanded or partly_given or not any(map(data.missing_data, models))
+    listed = _TERMINAL_ROWS
+    if args.html is not None:
+        sections += ["curve", "diagram"]
+        listed = _PAGE_ROWS
+    given = {"listed": args.most_probable, "samples": args.samples, "seed": args.seed}
+    settings = {"listed": listed} | {key: x for key, x in given.items() if x is not None}
+    return Request(sections, with_data, args.time, max_order=args.max_order, **settings)
+
+
+def _sources(args: Namespace) -> Iterator[Source]:
+    for formula in args.expr:
+        yield Source(formula, hashlib.sha256(formula.encode("utf-8", "replace")).hexdigest())
+    for path in inputs.input_files(args):
+        digest = None
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()
+        yield Source(os.path.basename(path), digest)
+
+
+def _settings(args: Namespace) -> str:
+    """Return the options that change the model or its data, as they could be typed again."""
+    words = [word for top in args.top for word in ("--top", top)]
+    for key, value in inputs.file_options(args).items():
+        rest = value if isinstance(value, list) else [] if value is True else [value]
+        words += [f"--{key.replace('_', '-')}", *rest]
+    for side in "pq":
+        for name, value in getattr(args, side) or ():
+            words += [
+                f"--{side}",
+                ("" if name is None else f"{name}=") + probability_text(value, digits=17),
+            ]
+    return shlex.join(words)

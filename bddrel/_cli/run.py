@@ -1,0 +1,67 @@
+"""Running one command: its limits, its errors and its exit status."""
+
+import importlib
+import os
+import sys
+import threading
+from collections.abc import Sequence
+
+from .._base.errors import BddrelError, LimitError
+from . import console, status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status. Without `argv`, it is the process's own."""
+    code = _guarded(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        _leave_now_if_busy(code)
+    return code
+
+
+def _guarded(argv: Sequence[str]) -> int:
+    try:
+        with console.one_line_warnings():
+            return _run(argv)
+    except SystemExit as stop:  # from --help or --version
+        return int(stop.code or status.DONE)
+    except KeyboardInterrupt:
+        console.complain("interrupted")
+        return status.INTERRUPTED
+    except console.ReaderLeftError:
+        return status.DONE
+    except LimitError as error:
+        console.complain(f"limit reached: {console.in_command_terms(str(error))}")
+        return status.LIMIT_REACHED
+    except MemoryError:
+        console.complain("limit reached: the machine ran out of memory")
+        return status.LIMIT_REACHED
+    except BddrelError as error:
+        console.complain(f"error: {console.in_command_terms(str(error))}")
+        return status.BAD_INPUT
+    except Exception as error:
+        if os.environ.get("BDDREL_TRACEBACK"):
+            raise
+        console.complain(
+            f"internal error: {type(error).__name__}: {error}; BDDREL_TRACEBACK=1 shows where"
+        )
+        return status.BAD_INPUT
+
+
+def _run(argv: Sequence[str]) -> int:
+    from .._base.limits import budget
+    from .._base.options import options
+    from .parser import parse_arguments
+
+    args = parse_arguments(argv)
+    module, _, function = args.run.partition(":")
+    command = getattr(importlib.import_module(module, __package__), function)
+    progress = None if args.quiet else console.Progress()
+    with options(args.engine, args.time_limit, args.memory_limit, progress), budget():
+        code: int = command(args)
+    return code
+
+
+def _leave_now_if_busy(code: int) -> None:
+    """End the process without waiting for Numba, which cannot be stopped while it compiles."""
+    if any(thread.name.startswith("bddrel") for thread in threading.enumerate()):
+        os._exit(code)  # all output has been flushed

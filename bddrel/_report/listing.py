@@ -1,0 +1,39 @@
+"""Listing the sets of a family: smallest first, or the most probable with their chances."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from .._analysis.family import SetFamily
+from .._base.names import Name
+from .._model.data import probabilities
+from .._system.system import System
+from .chances import all_of
+from .results import Chance, Listed
+
+
+def minimal_sets(system: System, kind: str, max_order: int | None) -> SetFamily:
+    """Return the family of "cuts" or "paths", up to an order if one is given."""
+    family = system.minimal_cuts() if kind == "cuts" else system.minimal_paths()
+    return family if max_order is None else family.up_to_order(max_order)
+
+
+def smallest(system: System, family: SetFamily) -> Iterator[Listed]:
+    """Yield every set, smallest first."""
+    return (Listed(in_order(system, members), None) for members in family)
+
+
+def most_probable(
+    system: System, family: SetFamily, kind: str, count: int, time: float | None
+) -> list[Listed]:
+    """Return the `count` most probable sets. Those that tie are in the components' order."""
+    p, q = (side.astype(float).tolist() for side in probabilities(system._model, t=time))
+    chances = [*map(Chance, q, p)] if kind == "cuts" else [*map(Chance, p, q)]
+    places, names = system._model.places, system.components
+    found = [sorted(places[name] for name in s) for s, _ in family.most_probable(count, t=time)]
+    rated = [(all_of([chances[i] for i in members]), members) for members in found]
+    rated.sort(key=lambda pair: (-pair[0].value, pair[0].complement, len(pair[1]), pair[1]))
+    return [Listed([names[i] for i in members], chance) for chance, members in rated]
+
+
+def in_order(system: System, names: Iterable[Name]) -> Sequence[Name]:
+    """Return some of a system's components in its own order."""
+    return sorted(names, key=system._model.places.__getitem__)

@@ -1,0 +1,129 @@
+"""What a report was asked to hold, and what it holds: plain data, with nothing left to compute."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .._base.names import Name
+
+
+class Request(NamedTuple):
+    """What to find out about each system."""
+
+    sections: Sequence[str]
+    with_data: bool  # whether to use the components' probabilities, which must then be complete
+    time: float | None = None
+    listed: int = 10  # how many sets of each family
+    max_order: int | None = None
+    samples: int = 10_000
+    seed: int = 0
+
+
+class Chance(NamedTuple):
+    """A probability and its complement, each with full relative accuracy.
+
+    A number is a float, or a `Decimal` if it is too small for one.
+    """
+
+    value: Any
+    complement: Any
+
+
+class Interval(NamedTuple):
+    """Proved bounds on the reliability. Their complements bound the unreliability."""
+
+    lower: Chance
+    upper: Chance
+
+
+class Verdict(NamedTuple):
+    """Coherence. The witness is a state that works, and a repair that makes it fail."""
+
+    monotone: bool
+    coherent: bool
+    irrelevant: Sequence[Name]
+    witness: tuple[Sequence[Name], Sequence[Name]] | None
+
+
+class Listed(NamedTuple):
+    """One cut or path set, with the chance that all its members have failed, or all work."""
+
+    members: Sequence[Name]
+    chance: Chance | None
+
+
+class Sets(NamedTuple):
+    """A family of minimal sets: its counts, and its most probable or else its smallest sets."""
+
+    by_order: Mapping[int, int]
+    listed: Sequence[Listed]
+    ranked: bool  # whether those listed are the most probable
+    max_order: int | None
+
+    @property
+    def total(self) -> int:
+        """The number of sets."""
+        return sum(self.by_order.values())
+
+
+class Spread(NamedTuple):
+    """The distribution of the unreliability, from samples of the uncertain data."""
+
+    samples: int
+    seed: int
+    mean: float
+    standard_error: float
+    quantiles: Mapping[float, float]
+    clipped: int  # draws of a probability that fell outside [0, 1]
+
+
+class Curve(NamedTuple):
+    """The unreliability against time, or else the reliability against a common p."""
+
+    over_time: bool
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+class Diagram(NamedTuple):
+    """A picture of the system as SVG, or the reason why there is none."""
+
+    svg: str | None
+    caption: str
+
+
+@dataclass
+class Result:
+    """Everything found out about one system. A section is None until it is finished."""
+
+    name: str
+    label: str | None
+    components: Sequence[Name]
+    labels: Mapping[Name, str]
+    sections: Sequence[str]
+    failure: Sequence[Chance] | None = None  # of each component; None without data
+    time: float | None = None  # None if it does not matter
+    time_is_default: bool = False
+    repairable: bool = False
+    common_causes: Sequence[str] = ()
+
+    reliability: Chance | None = None
+    bounds: Interval | None = None
+    verdict: Verdict | None = None
+    importance: dict[str, Sequence[float]] = field(default_factory=dict)  # by measure
+    cuts: Sets | None = None
+    low_order_cuts: Sets | None = None
+    paths: Sets | None = None
+    spread: Spread | None = None
+    curve: Curve | None = None
+    diagram: Diagram | None = None
+    unfinished: dict[str, str] = field(default_factory=dict)  # the reason, by section
+
+
+class Source(NamedTuple):
+    """One input: a file or a formula, and its SHA-256."""
+
+    name: str
+    sha256: str | None  # None for a pipe, which cannot be read twice

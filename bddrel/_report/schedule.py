@@ -1,0 +1,95 @@
+"""Sharing one budget among several systems, so that each ends with something true.
+
+The systems take turns, the smallest first, and each gets an equal share of the time that is left.
+Those that ran out try again with what the others did not use. The end of the time is kept back:
+it goes to proved bounds and low-order cut sets, where the exact answers were not reached.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from time import monotonic
+
+from .._base.errors import LimitError
+from .._base.limits import budget, checkpoint, report, seconds_left
+from .._system.system import System
+from .results import Request, Result
+from .sections import Inquiry
+from .spelling import printable, without_python_advice
+
+_KEPT_FOR_BOUNDS = 0.25
+_KEPT_FOR_CUTS = 0.05
+_BOUNDS_SECONDS = 10.0  # when memory ran out, and there is no time limit
+_CUTS_SECONDS = 5.0
+_WORTH_RETRYING = 1.25  # times the seconds that were too few
+
+
+def gather(systems: Mapping[str, System], request: Request) -> list[Result]:
+    """Analyse each system. A limit does not raise: it leaves sections unfinished."""
+    inquiries = [Inquiry(name, system, request) for name, system in systems.items()]
+    with budget():
+        schedule = _Schedule(sorted(inquiries, key=lambda inquiry: inquiry.size))
+        schedule.find_exact_answers()
+        schedule.fall_back()
+    return [inquiry.result for inquiry in inquiries]
+
+
+class _Schedule:
+    def __init__(self, inquiries: Sequence[Inquiry]) -> None:
+        self._inquiries = inquiries
+        self._whole = seconds_left()
+        self._too_few: dict[Inquiry, float] = {}  # the seconds in which it did not finish
+
+    def find_exact_answers(self) -> None:
+        for done, inquiry in enumerate(self._inquiries):
+            self._take_turn(inquiry, 1 / (len(self._inquiries) - done))
+        late = sorted(self._too_few, key=lambda inquiry: not inquiry.lacks_probability)
+        for inquiry in late:
+            share = 1 if inquiry is late[-1] else 0.5
+            if share * self._open_seconds() > _WORTH_RETRYING * self._too_few[inquiry]:
+                self._take_turn(inquiry, share)
+
+    def fall_back(self) -> None:
+        unbounded = [inquiry for inquiry in self._inquiries if inquiry.lacks_probability]
+        uncut = [inquiry for inquiry in self._inquiries if "cuts" in inquiry.result.unfinished]
+        timed = math.isfinite(self._whole)
+        seconds = seconds_left() / (3 if unbounded else 1) if timed else _CUTS_SECONDS
+        _share_out(seconds, Inquiry.find_low_order_cuts, uncut)
+        _share_out(seconds_left() if timed else _BOUNDS_SECONDS, Inquiry.find_bounds, unbounded)
+
+    def _open_seconds(self) -> float:
+        """Return the time that exact work may still use."""
+        if math.isinf(self._whole):
+            return math.inf
+        needs_bounds = any(inquiry.lacks_probability for inquiry in self._inquiries)
+        return seconds_left() - self._whole * (_KEPT_FOR_BOUNDS if needs_bounds else _KEPT_FOR_CUTS)
+
+    def _take_turn(self, inquiry: Inquiry, share: float) -> None:
+        start, result = monotonic(), inquiry.result
+        for section in [*result.unfinished]:
+            spent = monotonic() - start
+            seconds = share * (self._open_seconds() + spent) - spent
+            end = monotonic() + seconds
+            try:
+                with budget(seconds):
+                    checkpoint()
+                    report(f"{printable(result.name)}: {section}")
+                    inquiry.find(section)
+                del result.unfinished[section]
+            except LimitError as error:
+                timed_out = monotonic() >= end
+                # Without a diagram, or without time, the later sections would fail as well.
+                hopeless = timed_out or not inquiry.is_compiled
+                for left in inquiry.sections_from(section) if hopeless else [section]:
+                    result.unfinished[left] = without_python_advice(str(error))
+                if timed_out:
+                    self._too_few[inquiry] = seconds
+                if hopeless:
+                    return
+
+
+def _share_out(seconds: float, find: Callable[[Inquiry], None], takers: Sequence[Inquiry]) -> None:
+    end = monotonic() + seconds
+    for done, inquiry in enumerate(takers):
+        with suppress(LimitError), budget((end - monotonic()) / (len(takers) - done)):
+            find(inquiry)
