@@ -1,15 +1,11 @@
 """`bddrel analyze`: the report on every top."""
 
-import hashlib
-import os
-import shlex
 from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from .._base.errors import ModelError
-from .._base.figures import probability_text
 from .._model import data
-from .._report.results import Request, Result, Source
+from .._report.results import Request, Result
 from .._report.schedule import gather
 from .._report.sections import needs_data
 from .._system.system import System
@@ -27,7 +23,11 @@ def analyze(args: Namespace) -> int:
     if args.html is not None:
         inputs.check_output(args.html, args)
     systems = inputs.all_systems(args)
-    sources = [] if args.html is None else [*_sources(args)]
+    if args.html is not None:
+        from . import provenance
+
+        # Taken now, since the files may be edited during a long analysis.
+        origin = [*provenance.sources(args)], provenance.settings(args)
     request = _request(args, systems)
     results = gather(systems, request)
     if args.json:
@@ -43,7 +43,7 @@ def analyze(args: Namespace) -> int:
         from .._base.files import write_atomically
         from .._report.page import html_report
 
-        write_atomically(args.html, html_report(results, request.listed, sources, _settings(args)))
+        write_atomically(args.html, html_report(results, request.listed, *origin))
     return status.LIMIT_REACHED if told_of_limits(results) else status.DONE
 
 
@@ -78,29 +78,3 @@ def _request(args: Namespace, systems: Mapping[str, System]) -> Request:
     given = {"listed": args.most_probable, "samples": args.samples, "seed": args.seed}
     settings = {"listed": listed} | {key: x for key, x in given.items() if x is not None}
     return Request(sections, with_data, args.time, max_order=args.max_order, **settings)
-
-
-def _sources(args: Namespace) -> Iterator[Source]:
-    for formula in args.expr:
-        yield Source(formula, hashlib.sha256(formula.encode("utf-8", "replace")).hexdigest())
-    for path in inputs.input_files(args):
-        digest = None
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
-        yield Source(os.path.basename(path), digest)
-
-
-def _settings(args: Namespace) -> str:
-    """Return the options that change the model or its data, as they could be typed again."""
-    words = [word for top in args.top for word in ("--top", top)]
-    for key, value in inputs.file_options(args).items():
-        rest = value if isinstance(value, list) else [] if value is True else [value]
-        words += [f"--{key.replace('_', '-')}", *rest]
-    for side in "pq":
-        for name, value in getattr(args, side) or ():
-            words += [
-                f"--{side}",
-                ("" if name is None else f"{name}=") + probability_text(value, digits=17),
-            ]
-    return shlex.join(words)

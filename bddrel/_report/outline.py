@@ -16,6 +16,7 @@ _MOST_ORDERS = 12
 _MOST_NAMES = 24
 _MOST_LABELLED_MEMBERS = 6
 _TABLE_DIGITS = 4
+_ROUNDING_ERROR = 1e-14  # a ratio this near to 1 may well be 1
 _MEASURE_TITLES = {
     "birnbaum": "Birnbaum",
     "criticality": "Criticality",
@@ -255,7 +256,7 @@ def _listed(result: Result, sets: Sets, kind: str) -> Table:
 def _percent(share: Decimal) -> str:
     if 0 < share < Decimal("0.001"):
         return "<0.1%"
-    return ">99.9%" if Decimal("0.999") < share < 1 - Decimal("1e-14") else f"{share:.1%}"
+    return ">99.9%" if Decimal("0.999") < share < 1 - _ROUNDING_ERROR else f"{share:.1%}"
 
 
 def _members(result: Result, listed: Listed) -> str:
@@ -277,12 +278,17 @@ def _importance(result: Result, listed: int) -> Part:
     columns = [("Component", "<", [*map(name_text, names)]), ("q", ">", failure)]
     for key, title in _MEASURE_TITLES.items():
         if values := result.importance.get(key):
-            columns.append((title, ">", [number_text(values[i], _TABLE_DIGITS) for i in places]))
+            columns.append((title, ">", [_measure_value(values[place]) for place in places]))
     if any(name in result.labels for name in names):
         columns.append(("Label", "<", [label_text(result.labels.get(name, "")) for name in names]))
     title = f"Most important components, by {measure_text(measure)}"
     title += _out_of(len(places), len(result.components))
     return Part("importance", title, [_from_columns(columns)])
+
+
+def _measure_value(value: float) -> str:
+    text = number_text(value, _TABLE_DIGITS)
+    return ">0.9999" if text == "1" and value < 1 - _ROUNDING_ERROR else text
 
 
 def measure_text(measure: str) -> str:

@@ -90,6 +90,7 @@ def test_no_figure_claims_a_false_certainty():
         "1e-20",
     )
     assert "0.9999999999  a" in text
+    assert re.search(r"a +1e-06 +>0.9999 ", run("analyze", "--expr", "a & b", "--q", "1e-6").out)
 
 
 def test_a_probability_below_floating_point_is_not_zero():
