@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import re
 import shutil
 import sys
 import time
@@ -12,15 +11,12 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from .._base.errors import BddrelError
-from .._report.spelling import printable, without_python_advice
+from .._report.spelling import in_command_terms, printable
 
 _CHUNK = 1 << 14
 _FLUSH_SECONDS = 0.2
 _LOG_SECONDS = 3.0  # between lines of progress, when they cannot overwrite each other
 _WIDTHS = 60, 120
-_KEYWORD = re.compile(
-    r"\b(top|terminals|failing|format|engine|directed|pivot)=(?:True)?(?=[,; ]|$)"
-)
 
 _progress_shown = 0  # the length of the line that is to be wiped
 
@@ -66,12 +62,7 @@ def stream(pieces: Iterable[str]) -> None:
 def complain(message: str) -> None:
     """Print one line on standard error."""
     _wipe_progress()
-    _write_aside(f"bddrel: {printable(message)}\n")
-
-
-def in_command_terms(message: str) -> str:
-    """Return a message of the library with options in place of Python's keywords."""
-    return _KEYWORD.sub(r"--\1", without_python_advice(message))
+    _write_aside(f"bddrel: {printable(in_command_terms(message))}\n")
 
 
 @contextlib.contextmanager
@@ -82,7 +73,7 @@ def one_line_warnings() -> Iterator[None]:
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:
         if (text := " ".join(str(message).split())) not in seen:
             seen.add(text)
-            complain(f"warning: {in_command_terms(text)}")
+            complain(f"warning: {text}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)

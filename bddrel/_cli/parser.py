@@ -1,6 +1,7 @@
 """The commands, their options and their help."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -38,6 +39,10 @@ class _Parser(argparse.ArgumentParser):
             option = next((word for word in unknown if word.startswith("-")), unknown[0])
             hint = suggestion(option.partition("=")[0], self._option_string_actions)
             self.error(f"{self.prog} has no option {option}{hint or '; see --help'}")
+        if args.terminals and not (args.files or args.expr) and os.path.isfile(args.terminals[-1]):
+            args.files = [args.terminals.pop()]
+        if args.terminals and len(args.terminals) == 1:  # one terminal alone is never meant
+            args.terminals = [word.strip() for word in args.terminals[0].split(",")]
         return args
 
 

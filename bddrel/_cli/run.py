@@ -30,13 +30,13 @@ def _guarded(argv: Sequence[str]) -> int:
     except console.ReaderLeftError:
         return status.DONE
     except LimitError as error:
-        console.complain(f"limit reached: {console.in_command_terms(str(error))}")
+        console.complain(f"limit reached: {error}")
         return status.LIMIT_REACHED
     except MemoryError:
         console.complain("limit reached: the machine ran out of memory")
         return status.LIMIT_REACHED
     except BddrelError as error:
-        console.complain(f"error: {console.in_command_terms(str(error))}")
+        console.complain(f"error: {error}")
         return status.BAD_INPUT
     except Exception as error:
         if os.environ.get("BDDREL_TRACEBACK"):

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from .._base.errors import ModelError
 from .._base.names import natural_order
+from .._formats.reading import format_by_extension
 from .._report.json_text import dumps, json_report
 from .._report.outline import state_text, verdict_lines
 from .._report.results import Request
@@ -70,12 +71,18 @@ def _two_systems(args: Namespace) -> list[tuple[str, System]]:
         inputs.refuse_file_options(args)
     if len(tops) > len(files):
         raise ModelError("give --top once for both files, or once for each")
+    options = inputs.file_options(args)
     systems = []
     for place, file in enumerate(files):
         top = tops[place : place + 1] or tops
-        _, system = inputs.only_top(
-            [file], inputs.read_tops([file], top, inputs.file_options(args))
-        )
-        structure = system._with_model(system._model.without_data())
-        systems.append((f"{file} ({top[0]})" if top else file, structure))
+        try:
+            found = inputs.read_tops([file], top, options)
+        except ModelError as error:
+            # A network may be compared with a file of another kind.
+            if not str(error).endswith("only for a network file"):
+                raise
+            if not any(format_by_extension(other) == "network" for other in files):
+                raise
+            found = inputs.read_tops([file], top, {"format": args.format})
+        systems.append((f"{file} ({top[0]})" if top else file, inputs.only_top([file], found)[1]))
     return systems + [(formula, parse(formula)) for formula in args.expr]

@@ -66,6 +66,7 @@ def _system(result: Result) -> dict[str, Any]:
         "label": result.label,
         "time": result.time,
         "availability": result.repairable or None,
+        "terminals": result.connection and [*name_keys(result.connection.terminals).values()],
         "common_causes": list(result.common_causes) or None,
     }
     entry |= {key: value for key, value in context.items() if value is not None}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
-from .results import Chance, Interval, Listed, Result, Sets, Spread, Verdict
+from .results import Chance, Connection, Interval, Listed, Result, Sets, Spread, Verdict
 from .spelling import label_text, name_text, names_text, printable
 
 _MOST_ORDERS = 12
@@ -57,6 +57,8 @@ def introduction(result: Result) -> list[str]:
         lines[0] += f", at time {time}"
         if result.time_is_default:
             lines[0] += " (the default mission time, in hours; --time sets another)"
+    if result.connection:
+        lines.append(_connection_text(result.connection))
     if result.repairable:
         lines.append("Some components are repairable, so the result is an availability.")
     return [*lines, *map(printable, result.common_causes)]
@@ -167,6 +169,20 @@ def ranking(result: Result) -> tuple[str, list[int]]:
     # Rounding keeps components that tie in their natural order.
     values = [float(f"{value:.10g}") for value in result.importance[measure]]
     return measure, sorted(range(len(values)), key=lambda place: -abs(values[place]))
+
+
+def _connection_text(connection: Connection) -> str:
+    terminals = connection.terminals
+    if connection.directed and len(terminals) > 1:
+        rest = (
+            "every other node" if connection.all_nodes else names_text(terminals[1:], _MOST_NAMES)
+        )
+        return f"The network works when {name_text(terminals[0])} reaches {rest}."
+    if connection.all_nodes:
+        return "The network works when all its nodes are connected; --terminals chooses some."
+    return (
+        f"The network works when these nodes are connected: {names_text(terminals, _MOST_NAMES)}."
+    )
 
 
 def _from_columns(columns: Sequence[tuple[str, str, Sequence[str]]]) -> Table:

@@ -79,6 +79,14 @@ class Spread(NamedTuple):
     clipped: int  # draws of a probability that fell outside [0, 1]
 
 
+class Connection(NamedTuple):
+    """What a network must do to work."""
+
+    terminals: Sequence[Name]
+    all_nodes: bool
+    directed: bool
+
+
 class Curve(NamedTuple):
     """The unreliability against time, or else the reliability against a common p."""
 
@@ -108,6 +116,7 @@ class Result:
     time_is_default: bool = False
     repairable: bool = False
     common_causes: Sequence[str] = ()
+    connection: Connection | None = None
 
     reliability: Chance | None = None
     bounds: Interval | None = None

@@ -15,7 +15,7 @@ from .._base.limits import budget, checkpoint, report, seconds_left
 from .._system.system import System
 from .results import Request, Result
 from .sections import Inquiry
-from .spelling import printable, without_python_advice
+from .spelling import in_command_terms, printable
 
 _KEPT_FOR_BOUNDS = 0.25
 _KEPT_FOR_CUTS = 0.05
@@ -81,7 +81,7 @@ class _Schedule:
                 # Without a diagram, or without time, the later sections would fail as well.
                 hopeless = timed_out or not inquiry.is_compiled
                 for left in inquiry.sections_from(section) if hopeless else [section]:
-                    result.unfinished[left] = without_python_advice(str(error))
+                    result.unfinished[left] = in_command_terms(str(error))
                 if timed_out:
                     self._too_few[inquiry] = seconds
                 if hopeless:

@@ -13,14 +13,32 @@ from .._base.limits import checkpoint
 from .._base.names import brief_list
 from .._model import data
 from .._model.model import Model
+from .._model.network import Network
 from .._system.system import System
 from . import chances, listing
-from .results import Chance, Curve, Diagram, Interval, Request, Result, Sets, Spread, Verdict
+from .results import (
+    Chance,
+    Connection,
+    Curve,
+    Diagram,
+    Interval,
+    Request,
+    Result,
+    Sets,
+    Spread,
+    Verdict,
+)
 
 _NEED_DATA = frozenset({"probability", "importance", "fussell-vesely", "uncertainty"})
 _QUANTILES = (0.05, 0.5, 0.95)
 _LOW_ORDER = 2
 _CURVE_POINTS = 129
+_GROUP_MODELS = {
+    "beta": "beta-factor model",
+    "mgl": "multiple-Greek-letter model",
+    "alpha": "alpha-factor model with non-staggered testing",
+    "phi": "phi-factor model",
+}
 _PICTURE_BOXES = 30  # about as many as can be read across a page
 
 
@@ -47,6 +65,7 @@ class Inquiry:
         self.result = Result(
             name, _top_label(model), model.components, model.labels, request.sections
         )
+        self.result.connection = _connection(model)
         self._given: data.Probabilities | None = None
         if request.with_data:
             self._read_data()
@@ -176,12 +195,13 @@ def _top_label(model: Model) -> str | None:
     return top.label if top else None
 
 
-_GROUP_MODELS = {
-    "beta": "beta-factor model",
-    "mgl": "multiple-Greek-letter model",
-    "alpha": "alpha-factor model with non-staggered testing",
-    "phi": "phi-factor model",
-}
+def _connection(model: Model) -> Connection | None:
+    formula = model.formula
+    top = formula.gate_of(formula.top)
+    if top is None or formula.top & 1 or not isinstance(network := top.block, Network):
+        return None
+    terminals = [network.nodes[node] for node in network.terminals]
+    return Connection(terminals, len(terminals) == len(network.nodes), network.directed)
 
 
 def _common_causes(model: Model) -> list[str]:

@@ -12,6 +12,13 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 # Separators, operators, and words that a file of sets would read as a number or as its header.
 _NEEDS_QUOTES = re.compile(r"""[\s,;#(){}\[\]&|~^*∐"'“”„‘’]|^(|0|[1-9][0-9]*|(?i:cuts|paths))$""")
 _FORMULA_START = tuple("=+-@＝＋－＠")
+_ADVICE = {
+    ', or ask for bounds(method="anytime")': "",
+    'ask for bounds(method="anytime")': "bddrel analyze gives bounds",
+    "use method='bdd'": "use bddrel analyze",
+    "ask for reliability()": "use bddrel analyze",
+    "engine='auto' or a lower memory_limit": "--engine auto or a lower --memory-limit",
+}
 
 
 def printable(text: str) -> str:
@@ -60,6 +67,8 @@ def cell_text(text: str) -> str:
     return f"'{text}" if is_formula else text
 
 
-def without_python_advice(message: str) -> str:
-    """Return the message of a limit, without the advice that only a program could follow."""
-    return message.replace(', or ask for bounds(method="anytime")', "")
+def in_command_terms(message: str) -> str:
+    """Return a message of the library with advice that a user of the command can follow."""
+    for python, command in _ADVICE.items():
+        message = message.replace(python, command)
+    return message

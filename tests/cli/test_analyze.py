@@ -190,6 +190,13 @@ def test_networks(tmp_path):
     assert run("analyze", path, *words).system["reliability"] == approx(0.99)
 
 
+def test_the_report_says_what_a_network_must_connect(tmp_path):
+    path = write(tmp_path / "links.csv", BRIDGE_LINKS)
+    assert "all its nodes are connected" in run("analyze", path).out
+    assert "when A reaches B." in run("analyze", path, "--terminals", "A,B", "--directed").out
+    assert run("analyze", "--json", "--terminals", "A", "B", path).system["terminals"] == ["A", "B"]
+
+
 @pytest.mark.parametrize("engine", ["dd", "oxidd"])
 def test_engines(engine):
     words = ("--expr", "(a & b) | (b & c) | (a & c)", "--p", "0.9", "--engine", engine, "--json")

@@ -1,5 +1,5 @@
 import bddrel as br
-from tests.cli.support import plant, run, write
+from tests.cli.support import BRIDGE_LINKS, plant, run, write
 
 
 def test_check_says_yes_or_no_with_evidence():
@@ -58,3 +58,11 @@ def test_two_tops_of_one_file(tmp_path):
     assert run("compare", path, path, "--top", "leak", "--top", "fire").status == 1
     assert run("compare", path, path, "--top", "leak").status == 0
     assert run("compare", path, path).status == 2
+
+
+def test_a_network_against_a_file_of_another_kind(tmp_path):
+    links, saved = write(tmp_path / "links.csv", BRIDGE_LINKS), tmp_path / "saved.json"
+    run("convert", links, saved, "--terminals", "A", "B")
+    assert run("compare", links, saved, "--terminals", "A", "B").status == 0
+    assert run("compare", saved, links, "--terminals", "A", "u").status == 1
+    assert run("compare", saved, saved, "--terminals", "A", "u").status == 2
