@@ -44,11 +44,11 @@ def read_files(
     contents, documents = [], []
     for path in paths:
         source, kind = shown(path), chosen or format_by_extension(path)
-        if kind == "network":
+        text = "" if kind == "network" else read_text(path)
+        kind = kind or _format_by_content(text, source)
+        if kind == "network" or (chosen is None and _is_graphml(path, text)):
             contents.append(_only(_network(path, network), path))
             continue
-        text = read_text(path)
-        kind = kind or _format_by_content(text, source)
         if kind == "json":
             contents.append(_only(_json(text, path, network), path))
             continue
@@ -90,6 +90,11 @@ def _format_by_content(text: str, source: str) -> str:
     return "formula"
 
 
+def _is_graphml(path: FilePath, text: str) -> bool:
+    first = re.search(r"<\w+", text)
+    return bool(first and first[0] == "<graphml" and format_by_extension(path) == "open-psa")
+
+
 def _typed(text: str, source: str, kind: str) -> Model:
     from .formula_text import parse_formula
     from .set_lists import read_sets
@@ -111,8 +116,7 @@ def _json(text: str, path: FilePath, network: Mapping[str, Any]) -> Model:
 def _network(path: FilePath, keywords: Mapping[str, Any]) -> Model:
     from .networks import read_network
 
-    defaults = {"terminals": None, "failing": "edges", "terminals_fail": False, "directed": None}
-    return read_network(path, **{**defaults, **keywords})
+    return read_network(path, **keywords)
 
 
 def _refuse_keywords(source: str, network: Mapping[str, Any]) -> None:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bddrel as br
-from bddrel._formats.sizes import MAX_NESTING
+from bddrel._formats import formula_text
 
 formulas = st.recursive(
     st.sampled_from("abcd"),
@@ -99,6 +99,7 @@ def test_depth_needs_no_recursion():
     assert system.reliability(0.9999) == pytest.approx(0.9999**5001)
 
 
-def test_nesting_has_a_limit():
+def test_nesting_has_a_limit(monkeypatch):
+    monkeypatch.setattr(formula_text, "MAX_NESTING", 100)
     with pytest.raises(br.LimitError, match="nested"):
-        br.parse("(" * (MAX_NESTING + 1))
+        br.parse("(" * 101)

@@ -1,5 +1,6 @@
 """Telling formats apart, and files of formulas and sets."""
 
+import networkx as nx
 import pytest
 
 import bddrel as br
@@ -70,6 +71,11 @@ def test_a_network_file_takes_its_keywords(write):
     assert br.load(path).reliability() == pytest.approx(0.972)
     assert br.load(path, terminals=["A", "B"]).reliability() == pytest.approx(0.981)
     assert br.load(path, terminals=["A", "C"], directed=True).reliability() == pytest.approx(0.81)
+
+
+def test_graphml_in_an_xml_file(tmp_path):
+    nx.write_graphml(nx.cycle_graph(3), tmp_path / "ring.xml")
+    assert br.load(tmp_path / "ring.xml").reliability(0.9) == pytest.approx(0.972)
 
 
 def test_bad_arguments(write, tmp_path):

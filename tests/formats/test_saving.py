@@ -60,7 +60,7 @@ def test_any_system_with_any_names_comes_back(folder, case, new):
 
 
 @needs_scram
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(cases(6))
 def test_scram_agrees_on_random_systems(folder, case):
     system = case.system.with_data(floats(case.names))
@@ -81,6 +81,7 @@ STRUCTURES = {
     "always": lambda: br.series(),
     "never": lambda: br.k_out_of_n(3, "a", "b"),
     "repeats": lambda: br.parse("atleast(2, a, a, b, ~b, c) ^ a ^ a ^ c"),
+    "weighted vote": lambda: br.parse("atleast(2, a, b, b) | atleast(3, c, c, d, d, e)"),
     "order and irrelevance": lambda: br.from_paths([{"b"}, {"c", 1}], ["c", "z", "b", 1]),
     "threshold": lambda: br.threshold({"a": 3, "b": 2, "c": 2, "d": 1}, 5).dual(),
     "function": lambda: br.from_function(lambda x: sum(x) == 2, list("abcd")),

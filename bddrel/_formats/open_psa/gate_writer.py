@@ -92,7 +92,7 @@ class GateWriter:
                 first = self._helper(element_lines("xor", "", [first, other]))
             return element_lines("xor", "", [first, others[-1]]) if others else [first]
         if 1 < k < count:
-            return element_lines("atleast", f'min="{k}"', self._distinct(args))
+            return element_lines("atleast", f'min="{k}"', map(self._reference, args))
         references = self._distinct(list(dict.fromkeys(args)))
         tag = "or" if k == 1 else "and"
         return element_lines(tag, "", references) if references[1:] else references
