@@ -2,13 +2,14 @@
 
 Run as `python -m benchmarks.networks`. Every measurement has its own process, capped in time and
 memory. Graphillion is given each of several edge orders and its best time counts; bddrel gets the
-edges shuffled. Imports are not timed, and neither is loading the compiled kernels, except in the
-row that says so.
+edges shuffled. Both use one thread. Imports are not timed, and neither is loading the compiled
+kernels, except in the row that says so.
 """
 
 import csv
 import math
 import multiprocessing
+import os
 import resource
 import time
 import tracemalloc
@@ -50,6 +51,7 @@ def ours_traced(graph, terminals):
 
 
 def graphillion(graph, terminals, traversal, source):
+    os.environ["OMP_NUM_THREADS"] = "1"
     from graphillion import GraphSet
 
     edges = list(graph.edges)

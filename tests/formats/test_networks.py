@@ -51,6 +51,11 @@ def test_terminals_match_as_text_or_as_numbers(tmp_path, name, terminals):
     assert system.reliability(0.9) == pytest.approx(0.981)
 
 
+def test_json_keeps_the_digits_of_a_probability_near_one(read):
+    text = '{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "p": 0.999999999999}]}'
+    assert read("a.json", text).unreliability() == 1e-12
+
+
 def test_tuple_nodes_in_json(read):
     text = json.dumps(nx.node_link_data(nx.grid_2d_graph(2, 2), edges="edges"))
     system = read("grid.json", text, ["(0,0)", (1, 1)])

@@ -94,7 +94,7 @@ def _checked(attributes: Mapping[str, Any], owner: str, place: Place) -> dict[st
     checked = {key: value for key, value in attributes.items() if value not in (None, "")}
     for side in checked.keys() & {"p", "q"}:
         given = checked[side]
-        number = parse_number(given) if isinstance(given, str) else given
+        number = parse_number(str(given)) if isinstance(given, str | float) else given
         if not isinstance(number, int | Decimal) or isinstance(number, bool):
             raise ModelError(f"{place()}: {side} of {owner} is {given!r:.60}, not a number")
         checked[side] = Decimal(number)

@@ -1,20 +1,18 @@
 """Node-link JSON, as NetworkX and D3 write it."""
 
-import json
 from collections.abc import Hashable, Iterator
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from ..._base.errors import ModelError
-from ..._base.names import as_name
 from ..._model.graphs import Edge, Graph
+from ..own.values import name_from_json, parse_json
 from .listing import Listing, Place
 
 
 def read_node_link(text: str, source: str, directed: bool | None) -> Graph:
     """Read a JSON object with `nodes`, and `edges` or `links`. A list in a name is a tuple."""
-    data = _parsed(text, source)
+    data = parse_json(text, source)
     lists = [key for key in ("edges", "links") if isinstance(data, dict) and key in data]
     if len(lists) != 1:
         raise ModelError(f'{source}: a network needs "nodes", and one of "edges" and "links"')
@@ -35,15 +33,6 @@ def read_node_link(text: str, source: str, directed: bool | None) -> Graph:
     return listing.graph(bool(multigraph))
 
 
-def _parsed(text: str, source: str) -> Any:
-    try:
-        return json.loads(text, parse_float=Decimal)
-    except json.JSONDecodeError as error:
-        raise ModelError(f"{source}, line {error.lineno}: malformed JSON: {error.msg}") from None
-    except (RecursionError, ArithmeticError, ValueError):
-        raise ModelError(f"{source}: the JSON nests too deep, or has too long a number") from None
-
-
 def _objects(data: dict[str, Any], key: str, source: str) -> Iterator[tuple[dict[str, Any], Place]]:
     if not isinstance(data.get(key), list):
         raise ModelError(f'{source}: "{key}" must be a list')
@@ -55,15 +44,10 @@ def _objects(data: dict[str, Any], key: str, source: str) -> Iterator[tuple[dict
 
 
 def _name(value: Any, place: Place) -> Hashable:
+    if isinstance(value, float):
+        return str(value)
     try:
-        return None if value is None else as_name(_with_tuples(value))
-    except (ModelError, RecursionError):
-        raise ModelError(
-            f"{place()}: an id or name must be a string, a number or a list of those"
-        ) from None
-
-
-def _with_tuples(value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(map(_with_tuples, value))
-    return str(value) if isinstance(value, Decimal) else value
+        return None if value is None else name_from_json(value)
+    except ModelError:
+        problem = "an id or name must be a string, a number, or a list of strings and integers"
+        raise ModelError(f"{place()}: {problem}") from None
