@@ -18,7 +18,7 @@ from .._base.kernels import Array
 from .._base.limits import Once, budget, checkpoint, limited
 from .._base.names import Name, brief_list
 from .._diagram.diagram import Diagram
-from .._model.data import Probabilities, missing_data, probabilities
+from .._model.data import Probabilities, missing_data, probabilities, timing
 from .._model.model import Model
 from . import counting, listing
 
@@ -162,7 +162,7 @@ class SetFamily(Set[frozenset[Name]]):
         """Return a table with a row for each set, smallest first; at most a million.
 
         The columns are ``members``, a tuple in the order of the components; ``order``; and
-        ``probability``, if the system has data or some are given as for `most_probable`.
+        ``probability``, if the system has fixed ones, or with arguments as for `most_probable`.
 
         Examples
         --------
@@ -187,7 +187,8 @@ class SetFamily(Set[frozenset[Name]]):
             "members": [tuple(map(self._members.__getitem__, row)) for row in rows],
             "order": list(map(len, rows)),
         }
-        if not (p is None and q is None and t is None and missing_data(self._model)):
+        given = p is not None or q is not None or t is not None
+        if given or not (missing_data(self._model) or timing(self._model).timed):
             columns["probability"] = list(map(self._chances("to_pandas", p, q, t)[1], rows))
         return pandas.DataFrame(columns)
 

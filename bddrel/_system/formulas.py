@@ -149,7 +149,7 @@ class Formulas(Core):
         from .._theory.decomposition import decomposition
 
         if expand:
-            return symbolic.expanded(self.components, self.multilinear())
+            return symbolic.expanded(self._model, self._structure)
         return symbolic.factored(self.components, decomposition(self._structure.diagram))
 
     @limited

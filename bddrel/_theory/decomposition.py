@@ -29,7 +29,7 @@ _trees: dict[bool, WeakKeyDictionary[Diagram, Formula]] = {
 def decomposition(diagram: Diagram, thorough: bool = True) -> Formula:
     """Return the tree of modules of a diagram's function.
 
-    Unless `thorough`, a BLOCK may still hide modules, though none that is series or parallel.
+    Unless `thorough`, a BLOCK may still hide modules, though no two parts in series or parallel.
     """
     if diagram.root <= 1:
         return Formula(diagram.n, (), diagram.root)
@@ -130,8 +130,8 @@ class _Splitter:
             literal = meaning ^ (literal & 1)
         return literal, meaning
 
-    def _written(self, top: int) -> Formula:
-        """Merge nested gates of one kind, restore the ORs, and sort arguments by component."""
+    def _merged(self, top: int) -> list[tuple[int, Gate, int]]:
+        """Merge nested gates of one kind. Return (node, gate, whether negated), parents first."""
         top, top_gate = self._resolved(top)
         downward = [(top >> 1, top_gate)] if top_gate else []
         merged = []
@@ -147,21 +147,29 @@ class _Splitter:
                 else:
                     args.append(arg)
                     downward += [(arg >> 1, inner)] if inner else []
-            merged.append((node, gate, args, flip))
+            merged.append((node, gate._replace(args=tuple(args)), flip))
+        return merged
 
+    def _written(self, top: int) -> Formula:
+        """Restore the ORs, and put gates and arguments in an order that no diagram affects."""
+        merged = self._merged(top)
         image = {node: 2 * node for node in range(1, self._n + 1)}
-        first_component = list(range(self._n + 1))
-        gates = []
-        for node, gate, args, flip in reversed(merged):
+        size, first_component = dict.fromkeys(image, 1), {node: node for node in image}
+        for node, gate, _ in reversed(merged):
+            size[node] = sum(size[arg >> 1] for arg in gate.args)
+            first_component[node] = min(first_component[arg >> 1] for arg in gate.args)
+        gates: list[Gate] = []
+        for node, gate, flip in sorted(merged, key=lambda m: (size[m[0]], first_component[m[0]])):
             checkpoint()
+            args = list(gate.args)
+            if gate.op is not Op.BLOCK:
+                args.sort(key=lambda arg: first_component[arg >> 1])
             args = [image[arg >> 1] ^ (arg & 1) for arg in args]
             if gate.op is Op.AND and all(arg & 1 for arg in args):
                 gate, args, flip = Gate(Op.OR, ()), [arg ^ 1 for arg in args], 1
-            if gate.op is not Op.BLOCK:
-                args.sort(key=lambda arg: first_component[arg >> 1])
-            image[node] = 2 * len(first_component) ^ flip
-            first_component.append(min(first_component[arg >> 1] for arg in args))
+            image[node] = variable(self._n + len(gates)) ^ flip
             gates.append(gate._replace(args=tuple(args)))
+        top = self._resolved(top)[0]
         return Formula(self._n, tuple(gates), image[top >> 1] ^ (top & 1))
 
 

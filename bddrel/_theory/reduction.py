@@ -134,9 +134,12 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
 
 
 def _merged_law(step: Step, laws: Mapping[Name, Law]) -> dict[Name, Law]:
-    a, b = map(laws.get, step.parts)
-    if not (type(a) is Fixed and type(b) is Fixed):
+    """Return the merged component's probabilities, if those of both parts are plain numbers."""
+    known = (laws[name] for name in step.parts if name in laws)
+    plain = [Fixed(*law.at(None)) for law in known if not (law.timed or law.uncertain)]
+    if len(plain) < 2:
         return {}
+    a, b = plain
     if step.kind == "series":
         return {step.name: Fixed(a.p * b.p, a.q + a.p * b.q)}
     return {step.name: Fixed(a.p + a.q * b.p, a.q * b.q)}

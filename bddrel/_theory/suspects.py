@@ -28,18 +28,26 @@ class Probe:
         self._work = 0
 
     def gate_groups(self) -> list[list[int]]:
-        """Return the groups of levels that seem to meet only in one AND, OR or XOR gate."""
-        keys = []
+        """Return the groups of levels that seem to meet only in one AND, OR or XOR gate.
+
+        Failing those, if one level seems to be in series or in parallel with all the rest, return
+        the rest: that level may have a partner outside this diagram.
+        """
+        keys, beside_rest = [], np.ones(self._levels, bool)
         for _ in range(2):  # one point would leave too many coincidences among thousands of levels
             x = self._point()
-            slopes = self._gradient(x)[1]
+            h, slopes = self._gradient(x)
             series, parallel = x * slopes % _PRIME, (x - 1) * slopes % _PRIME
             keys.append(np.column_stack([series, parallel, (series + parallel) % _PRIME]))
+            beside_rest &= ((h - keys[-1][:, :2]) % _PRIME <= 1).any(axis=1)
         groups: defaultdict[tuple[int, bool], list[int]] = defaultdict(list)
         for level, row in enumerate((keys[0] * _PRIME + keys[1]).tolist()):
             for kind, key in enumerate(row):
                 groups[key, kind == 2].append(level)
-        return [group for group in groups.values() if len(group) > 1]
+        return [group for group in groups.values() if len(group) > 1] or [
+            [level for level in range(self._levels) if level != single]
+            for single in np.flatnonzero(beside_rest).tolist()
+        ]
 
     def modules(self) -> list[list[int]]:
         """Return some disjoint proper modules of any kind, or none if there are none."""

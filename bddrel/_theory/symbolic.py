@@ -6,6 +6,8 @@ import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from .._analysis.counting import count
+from .._analysis.structure import Structure
 from .._base.errors import LimitError, ModelError
 from .._base.extras import require
 from .._base.limits import checkpoint
@@ -14,6 +16,7 @@ from .._compile.votes import vote_diagram
 from .._diagram.diagram import Diagram
 from .._diagram.transform import restrict
 from .._model.formula import FALSE, TRUE, Formula, Gate, Op, variable
+from .._model.model import Model
 from .decomposition import decomposition
 from .domination import Multilinear
 
@@ -44,15 +47,18 @@ def factored(components: Sequence[Name], tree: Formula) -> Any:
     return value(top)
 
 
-def expanded(components: Sequence[Name], terms: Multilinear) -> Any:
+def expanded(model: Model, structure: Structure) -> Any:
     """Return h as a sum of products."""
-    listed = list(itertools.islice(iter(terms.items()), MAX_TERMS + 1))
-    if len(listed) > MAX_TERMS:
+    terms = Multilinear(model, structure).items()
+    # Every minimal path is a term, and counting those is far quicker than finding terms.
+    too_many = count(structure.paths()) > MAX_TERMS
+    listed = [] if too_many else list(itertools.islice(terms, MAX_TERMS + 1))
+    if too_many or len(listed) > MAX_TERMS:
         raise LimitError(
             f"the expanded formula has more than {MAX_TERMS:,} terms; try multilinear()"
         )
     sympy = require("sympy", "symbolic")
-    symbol = dict(zip(components, _symbols(sympy, components), strict=True))
+    symbol = dict(zip(model.components, _symbols(sympy, model.components), strict=True))
     products = []
     for members, coefficient in listed:
         checkpoint()

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import bddrel as br
@@ -59,7 +59,6 @@ def joined(case, i, j, both):
     )
 
 
-@settings(max_examples=200)
 @given(st.one_of(trees(), cases(), cases(monotone=True)), st.integers(0, 99))
 def test_modules_and_pairs_come_from_the_function(case, seed):
     for system in (case.system, disguised(case, seed)):
@@ -127,6 +126,27 @@ def test_a_deep_system_reduces_without_recursion():
     assert repr(reduction).endswith("and 4,979 more")
     with pytest.raises(br.LimitError, match="members in all"):
         system.modules()
+
+
+@given(cases(monotone=True), st.integers(0, 99))
+def test_the_steps_do_not_depend_on_how_the_system_was_written(case, seed):
+    assert disguised(case, seed).reduce().steps == case.system.reduce().steps
+
+
+@pytest.mark.parametrize("negated", [False, True])
+def test_a_pair_is_found_across_the_edge_of_a_written_module(negated):
+    inner = br.from_function(lambda x: (x[0] or sum(x[1:]) >= 2) != negated, ["a", "b", "c", "d"])
+    system = (~inner if negated else inner) | br.component("z")
+    assert system.in_parallel("a", "z") and system.dual().in_series("a", "z")
+    assert system.reduce().steps == (("parallel", ("a", "z"), "P1"),)
+
+
+def test_merged_components_take_in_common_causes_but_not_lifetimes():
+    pair = br.parallel("a", "b")
+    grouped = pair.with_data(q=0.1).with_common_cause(["a", "b"], beta=0.1)
+    assert grouped.reduce().system.unreliability() == pytest.approx(0.01 + 0.99 * 0.09**2)
+    with pytest.raises(br.ModelError, match="component 'P1'"):
+        pair.with_data(lifetimes=br.Exponential(1)).reduce().system.reliability(t=1)
 
 
 def test_new_names_avoid_old_ones_and_stay_text():

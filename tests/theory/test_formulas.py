@@ -140,6 +140,7 @@ def test_the_deepest_formula_allowed_can_be_printed():
     [
         lambda: br.k_out_of_n(50, range(100)).symbolic(),
         lambda: br.parallel(range(40)).symbolic(expand=True),
+        lambda: br.k_out_of_n(500, range(1000)).symbolic(expand=True),
         lambda: nested(61).symbolic(),
         lambda: len(br.parallel(range(100)).multilinear()),
         lambda: br.k_out_of_n(3, range(7)).formations(),
