@@ -87,9 +87,7 @@ def _sweep_with_numpy(diagram: Diagram, p: Array, q: Array) -> Array:
 
 
 def _sweep_batch(diagram: Diagram, p: Array, q: Array, outcome: int, result: Array) -> None:
-    if diagram not in _slots:
-        _slots[diagram] = _allocate_slots(diagram)
-    plan, slot_count = _slots[diagram]
+    plan, slot_count = slot_plan(diagram)
     reserve(2 * 8 * _LANES * (slot_count + 2 * len(diagram.tests)), "the batched sweep")
     inner = diagram.tests < 0
     columns = np.where(inner, 0, diagram.tests)
@@ -163,14 +161,17 @@ def _sweep_lanes(
                         weights[(2 * user + side) * _LANES + lane] = values[root + lane]
 
 
-def _allocate_slots(diagram: Diagram) -> tuple[Array, int]:
+def slot_plan(diagram: Diagram) -> tuple[Array, int]:
     """Give each node a slot that is reused after its last parent, so that a batch stays in cache.
 
     Returns rows of (own slot, low's slot, high's slot), and the number of slots.
     """
-    plan = np.zeros((diagram.size, 3), np.int32)
-    scratch = np.zeros((2, diagram.size), np.int32)
-    return plan, _assign_slots(diagram.size, diagram.low, diagram.high, plan, *scratch)
+    if diagram not in _slots:
+        plan = np.zeros((diagram.size, 3), np.int32)
+        scratch = np.zeros((2, diagram.size), np.int32)
+        count = _assign_slots(diagram.size, diagram.low, diagram.high, plan, *scratch)
+        _slots[diagram] = plan, count
+    return _slots[diagram]
 
 
 @Kernel

@@ -67,7 +67,7 @@ class Budget:
         """Return the error for something that does not fit."""
         self.room()
         return OutOfMemoryError(
-            f"{what} needs more than the memory limit of {(self._memory or 0) / 2**20:,.4g} MiB; "
+            f"{what} needs more than the memory limit of {math.ceil((self._memory or 0) / 2**20):,} MiB; "
             'raise the limit, or ask for bounds(method="anytime")'
         )
 

@@ -212,7 +212,30 @@ class Logic(Core):
         """
         if not isinstance(other, Core):
             raise ModelError(f"expected a System, not {other!r}")
-        return (self ^ other)._structure.diagram.root == 0
+        both = Combination(Op.XOR, (self._model.without_data(), other._model.without_data()))
+        return type(self)(both)._structure.diagram.root == 0
+
+    @limited
+    def to_dd(self, manager: Any = None) -> Any:
+        """Return the structure function as a function of the `dd` package.
+
+        Each component is the variable ``str(name)``, which is true when the component works.
+
+        Parameters
+        ----------
+        manager : dd.cudd.BDD or dd.autoref.BDD, optional
+            Variables that it lacks are declared. By default, a new manager.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> function = br.parse("a & (b | c)").to_dd()
+        >>> sorted(function.support), int(function.count())
+        (['a', 'b', 'c'], 3)
+        """
+        from .._analysis.dd_exchange import dd_function
+
+        return dd_function(self._structure.flat, self.components, manager)
 
     @limited
     def stats(self) -> dict[str, Any]:
