@@ -44,5 +44,5 @@ def hard_core(formula: Formula, p: Array, q: Array) -> HardCore:
     for node, gate in enumerate(formula.gates, formula.n + 1):
         copy = Gate(gate.op, mapped(gate.args, image), gate.k, gate.block)
         image.append(builder.component(node) if node in known else builder.add(copy))
-    core = builder.model(*mapped([formula.top], image))
+    core = builder.model(mapped([formula.top], image)[0])
     return HardCore(core.formula, *columns(cast(list[int], core.components)))

@@ -5,7 +5,6 @@ let go, so only one needs to fit at a time; an executor may take them to other m
 """
 
 import gc
-from collections.abc import Hashable
 from typing import Any
 
 from .._base.errors import OutOfMemoryError
@@ -29,7 +28,7 @@ def pivoted_probabilities(formula: Formula, p: Array, q: Array) -> tuple[Any, An
     return _solve(hard_core(formula, p, q), _MAX_ROUNDS, {})
 
 
-def _solve(core: HardCore, rounds: int, solved: dict[Hashable, Any]) -> tuple[Any, Any]:
+def _solve(core: HardCore, rounds: int, solved: dict[object, Any]) -> tuple[Any, Any]:
     if not rounds:
         raise active_budget().out_of_memory("the diagram, even after pivoting,")
     branches = _branches(core)
@@ -51,7 +50,7 @@ def _sweep(core: HardCore) -> tuple[Array, Array] | None:
         return None
 
 
-def _key(formula: Formula) -> Hashable:
+def _key(formula: Formula) -> object:
     return formula.gates, formula.top
 
 
@@ -71,7 +70,7 @@ def _branches(core: HardCore) -> list[tuple[Formula, Any]]:
 
 
 def _best_pivot(formula: Formula) -> tuple[int, Formula, Formula]:
-    """Among the most shared variables, return the one that leaves the least, with what it leaves."""
+    """Return the much-shared variable that leaves the least, with the two formulas it leaves."""
     uses = use_counts(formula)[1 : formula.n + 1]
     choices = []
     for index in sorted(range(formula.n), key=lambda i: -uses[i])[:_CANDIDATES]:

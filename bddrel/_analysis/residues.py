@@ -14,7 +14,7 @@ from .._base.kernels import Array, Kernel, inlined
 from .._base.limits import checkpoint, report, reserve
 from .._base.parallel import on_all_cores
 from .._diagram.diagram import Diagram
-from .probability import _allocate_slots
+from .probability import slot_plan
 
 MAX_STEPS = 4e12
 _CEILING = 1 << 26
@@ -67,7 +67,7 @@ def reliability_on_grid(
     if diagram.root <= 1:
         return result
     steps = _checked_steps(diagram.size * result.size)
-    plan, slots = _allocate_slots(diagram)
+    plan, slots = slot_plan(diagram)
     reserve(16 * _LANES * (slots + len(diagram.tests)), "the exact sweep")
     # A level's weight is a row of `weights`: its kind's, or that left by its module's last level.
     tests = diagram.tests

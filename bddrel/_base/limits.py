@@ -66,8 +66,9 @@ class Budget:
     def out_of_memory(self, what: str) -> LimitError:
         """Return the error for something that does not fit."""
         self.room()
+        mebibytes = math.ceil((self._memory or 0) / 2**20)
         return OutOfMemoryError(
-            f"{what} needs more than the memory limit of {math.ceil((self._memory or 0) / 2**20):,} MiB; "
+            f"{what} needs more than the memory limit of {mebibytes:,} MiB; "
             'raise the limit, or ask for bounds(method="anytime")'
         )
 

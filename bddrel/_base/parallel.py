@@ -1,14 +1,12 @@
 """Running independent jobs on this machine's cores."""
 
 import contextvars
-import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
-from .limits import budget, checkpoint, seconds_left
+from .limits import checkpoint
 from .machine import core_count
-from .options import current_options, options
 
 _J = TypeVar("_J")
 
@@ -55,5 +53,3 @@ def side_by_side(main: Callable[[], bool], other: Callable[[Callable[[], bool]],
         thread.join()
     if errors:
         raise errors.pop()
-
-

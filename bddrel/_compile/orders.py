@@ -48,7 +48,7 @@ def _depth_first(formula: Formula, keys: Sequence[tuple[float, float]]) -> list[
             continue
         seen[node] = 1
         if node <= formula.n:
-            order.append(node - 1)
+            order += [node - 1] if node else []
             continue
         gate = formula.gates[node - formula.n - 1]
         args = [arg >> 1 for arg in gate.args]

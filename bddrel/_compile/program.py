@@ -50,7 +50,7 @@ class _ProgramWriter:
     def __init__(self, formula: Formula) -> None:
         nodes = 1 + formula.n + len(formula.gates)
         self.height = [0] * nodes
-        self.register = [0] * (2 * nodes)
+        self.register = [0, 1] * nodes
         self.needed = bytearray(2 * nodes)
         self.needed[formula.top] = 1
         for node in range(nodes - 1, formula.n, -1):

@@ -16,7 +16,7 @@ from .._base.errors import LimitError, ModelError
 from .._base.kernels import Array
 from .._base.limits import report, reserve
 from .._base.names import Name
-from .._base.parallel import distribute
+from .._base.remote import distribute
 from .._diagram.diagram import Diagram
 from .._model import data
 from .._model.evaluation import Evaluator

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
@@ -124,7 +125,9 @@ def load_all(
     """
     files = _files(paths)
     contents = _read(files, format, terminals, failing, terminals_fail, directed)
-    return {name: System(part.model(name)) for name, part in _tops(files, contents).items()}
+    systems = {name: System(part.model(name)) for name, part in _tops(files, contents).items()}
+    Structure.link(system._structure for system in systems.values())
+    return systems
 
 
 def _files(paths: tuple[Any, ...]) -> list[str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, Self
 
 from .._analysis.importance import Importance
-from .._analysis.probability import probability
 from .._base.limits import limited
 from .._model import data
 from .core import Core
@@ -97,7 +96,7 @@ class Probability(Core):
     def _probability(self, outcome: int, p: Any, q: Any, t: Any, method: str, pivot: Any) -> Any:
         given = data.probabilities(self._model, p, q, t)
         if method == "bdd" and pivot is None:
-            return given.shaped(probability(self._structure.diagram, *given, outcome))
+            return given.shaped(self._structure.probability(*given, outcome))
         from .._textbook import textbook_probability
 
         return given.shaped(textbook_probability(self._model, given, outcome, method, pivot))

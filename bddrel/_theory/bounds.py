@@ -106,7 +106,7 @@ def bounds(
     shape = given.p.shape[:-1]
     vectors = [(given.p[row], given.q[row]) for row in np.ndindex(shape)]
     if method == "anytime":
-        found = _anytime(model, structure, vectors)
+        found = _anytime(structure, vectors)
     else:
         enclose, method = _from_sets(structure, method, depth)
         found = [enclose(p, q) for p, q in vectors]
@@ -116,15 +116,13 @@ def bounds(
     return Bounds(lower, upper, tuple(unreliability), method)
 
 
-def _anytime(
-    model: Model, structure: Structure, vectors: list[tuple[Array, Array]]
-) -> list[Enclosure]:
-    from .._analysis.anytime import anytime_bounds
+def _anytime(structure: Structure, vectors: list[tuple[Array, Array]]) -> list[Enclosure]:
+    from .._analysis.anytime.bounds import anytime_bounds
 
     found = []
     for done, (p, q) in enumerate(vectors):
         with budget(seconds_left() / (len(vectors) - done)):
-            works, fails = anytime_bounds(model, structure, np.array(p, float), np.array(q, float))
+            works, fails = anytime_bounds(structure, np.array(p, float), np.array(q, float))
         found.append(Enclosure(*works, *fails))
     return found
 

@@ -30,7 +30,7 @@ from .truncation import Cutting, truncated
 Interval: TypeAlias = tuple[float, float]
 
 _EXACT_SHARE = 0.25  # of the time, for a try at the exact answer
-_TIGHTENING = 8  # how much the threshold falls from one pass to the next
+_TIGHTENING = 16  # how much the threshold falls from one pass to the next
 _ORDERS = (orders.lightest_first, orders.deepest_first, orders.nearest_first)
 _NODES_BEFORE_CHOOSING = 300_000
 
@@ -112,6 +112,9 @@ def _network_bounds(formula: Formula, p: Array, q: Array, best: _Best) -> bool:
 
 
 def _formula_bounds(core: HardCore, best: _Best) -> None:
+    if not core.formula.gates:
+        best.between(*[_outcomes(compile_formula(core.formula).diagram, core.p, core.q)] * 2)
+        return
     runs = [_Passes(core, program_of(core.formula, order(core.formula)), best) for order in _ORDERS]
     best.between(*frechet_bounds(runs[0].rows, runs[0].weights))
     for passes in runs:
@@ -129,7 +132,7 @@ class _Passes:
         self.weights = np.column_stack([core.q, core.p])[program.tests]
         self.exact = False
         # Dependence makes the estimate too low, so it counts for less than in full.
-        self._scale = np.maximum(sensitivities(self.rows, self.weights), 1e-100) ** -POWER
+        self._scale = np.maximum(sensitivities(self.rows, self.weights), 1e-100) ** -0.75
         self._passes, self._nodes = [0, 0], [0, 0]
         self._values = [np.array([1.0, 0.0]), np.array([0.0, 1.0])]
 
@@ -153,7 +156,7 @@ class _Passes:
         with contextlib.suppress(OutOfMemoryError):  # the other side may still gain
             while not self.exact and self._nodes[side] < most_nodes:
                 done = self._passes[side]
-                thresholds = self._scale * float(_TIGHTENING) ** -(done + 2)
+                thresholds = self._scale * float(_TIGHTENING) ** -(done + 1)
                 cutting = Cutting(self.weights, side, thresholds, 4 << min(done, 30))
                 expected = max(len(self.rows), 3 * self._nodes[side])
                 found = truncated(self.rows, cutting, expected, lambda: self.exact or abandon())
@@ -168,5 +171,3 @@ class _Passes:
                 self._passes[side], self._nodes[side] = done + 1, len(found.nodes)
                 del found
                 report(f"the unreliability is between {best.lower[0]:.6g} and {best.upper[0]:.6g}")
-                if LOG: print(side, done, self._nodes, values, best.lower[0], best.upper[0], seconds_left())
-import os; LOG=os.environ.get("LOG"); POWER=float(os.environ.get("POWER",.75))

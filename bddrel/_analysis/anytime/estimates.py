@@ -9,25 +9,35 @@ from ..._diagram.machine import AND, NODE
 _MAX_SUPPORT_BITS = 1 << 30
 
 
+def independent_rows(rows: Array, levels: int) -> list[bool]:
+    """Return, for each row, whether its operands are known to share no variable."""
+    if len(rows) * levels > _MAX_SUPPORT_BITS:
+        return [False] * len(rows)
+    support, independent = [0, 0], []
+    for op, x, y, level in rows.tolist():
+        independent.append(not support[x] & support[y])
+        support.append(1 << level if op == NODE else support[x] | support[y])
+    return independent
+
+
 def frechet_bounds(rows: Array, weights: Array) -> tuple[list[float], list[float]]:
     """Return lower and upper bounds on [P(false), P(true)] of a program's result.
 
     Operands that share no variable are independent. Of others nothing is assumed.
     """
-    lower, upper, support = [[1.0, 0.0], [0.0, 1.0]], [[1.0, 0.0], [0.0, 1.0]], [0, 0]
-    tracked = len(rows) * len(weights) <= _MAX_SUPPORT_BITS
-    for op, x, y, level in rows.tolist():
+    lower, upper = [[1.0, 0.0], [0.0, 1.0]], [[1.0, 0.0], [0.0, 1.0]]
+    independent = independent_rows(rows, len(weights))
+    for place, (op, x, y, level) in enumerate(rows.tolist()):
         checkpoint()
         if op == NODE:
             exact = weights[level].tolist()[:: -1 if x else 1]
             lower.append(exact)
             upper.append(exact)
-            support.append(1 << level if tracked else 1)
             continue
         # `either` is the outcome that one operand can force; `both` needs the two.
         either, both = (0, 1) if op == AND else (1, 0)
         least, most = [0.0, 0.0], [0.0, 0.0]
-        if support[x] & support[y]:
+        if not independent[place]:
             most[either] = min(1.0, upper[x][either] + upper[y][either])
             most[both] = min(upper[x][both], upper[y][both])
             least[either] = max(lower[x][either], lower[y][either])
@@ -39,7 +49,6 @@ def frechet_bounds(rows: Array, weights: Array) -> tuple[list[float], list[float
                 bound[both] = known[x][both] * known[y][both]
         lower.append(least)
         upper.append(most)
-        support.append(support[x] | support[y])
     return lower[-1], upper[-1]
 
 

@@ -28,7 +28,7 @@ class Cutting(NamedTuple):
     side: int  # 0 for a function that implies the true one, 1 for one that the true one implies
     thresholds: Array
     spared: int = 0  # a row is not cut before it has this many pairs
-    least_error: float = 0.0  # 1 makes the cut depend on the reach alone
+    by_reach: bool = False  # whether to cut by the reach alone, and always to a terminal
 
 
 class Truncated(NamedTuple):
@@ -69,7 +69,10 @@ def truncated(
 def _stand_in(values: Array, op: int, side: int, a: int, b: int) -> tuple[int, float]:
     """Return a node for `a op b` that errs towards `side`, and a bound on the error."""
     decisive = 0 if op == AND else 1
-    if values[a, decisive] * values[b, 1 - decisive] < values[b, decisive] * values[a, 1 - decisive]:
+    if (
+        values[a, decisive] * values[b, 1 - decisive]
+        < values[b, decisive] * values[a, 1 - decisive]
+    ):
         a, b = b, a
     if side == decisive:
         return decisive, values[a, 1 - decisive]
@@ -90,7 +93,12 @@ def _enqueue(
         slot = (slot + 1) & (len(index) - 1)
     state[_PAIRS] += 1
     new, level = int(state[_PAIRS]), max(nodes[a, 0], nodes[b, 0])
-    pairs[new, _A], pairs[new, _B], pairs[new, _SLOT], pairs[new, _LINK] = a, b, slot, waiting[level]
+    pairs[new, _A], pairs[new, _B], pairs[new, _SLOT], pairs[new, _LINK] = (
+        a,
+        b,
+        slot,
+        waiting[level],
+    )
     waiting[level] = index[slot] = new
     return new
 
@@ -103,7 +111,7 @@ def _run(
     side: int,
     thresholds: Array,
     spared: int,
-    least_error: float,
+    by_reach: bool,
     nodes: Array,
     values: Array,
     table: Array,
@@ -130,8 +138,8 @@ def _run(
             pairs[state[_VISITED], _VISIT] = pair
             a, b, flow = int(pairs[pair, _A]), int(pairs[pair, _B]), reach[pair]
             reach[pair] = 0.0
-            stand_in, error = _stand_in(values, op, side, a, b)
-            if flow * max(error, least_error) < thresholds[here] and state[_PAIRS] > spared:
+            stand_in, error = (side, 1.0) if by_reach else _stand_in(values, op, side, a, b)
+            if flow * error < thresholds[here] and state[_PAIRS] > spared:
                 pairs[pair, _LOW] = pairs[pair, _HIGH] = stand_in
                 state[_CUTS] += 1
                 continue
@@ -149,7 +157,11 @@ def _run(
             pair = int(pairs[state[_PAIRS] - state[_BUILT], _VISIT])
             state[_BUILT] += 1
             index[pairs[pair, _SLOT]] = 0
-            level, low, high = int(pairs[pair, _LINK]), int(pairs[pair, _LOW]), int(pairs[pair, _HIGH])
+            level, low, high = (
+                int(pairs[pair, _LINK]),
+                int(pairs[pair, _LOW]),
+                int(pairs[pair, _HIGH]),
+            )
             low = low if low >= 0 else int(pairs[-low, _RESULT])
             high = high if high >= 0 else int(pairs[-high, _RESULT])
         else:  # a new row
@@ -165,7 +177,8 @@ def _run(
             node = find_or_add(nodes, table, state, level, low, high)
             for outcome in range(2):
                 values[node, outcome] = (
-                    weights[level, 0] * values[low, outcome] + weights[level, 1] * values[high, outcome]
+                    weights[level, 0] * values[low, outcome]
+                    + weights[level, 1] * values[high, outcome]
                 )
         pairs[pair, _RESULT] = node
         if state[_BUILT] == state[_PAIRS]:
