@@ -18,6 +18,7 @@ _LEAD = 14  # the wire on each side of a part
 _GAP = 14  # between parts in parallel
 _FRAME = Style(dashed=True, width=1, stroke=GREY)
 _ROW_WIDTH = 1100
+_MAX_SEARCHED = 20_000  # nodes in which to look for modules that are not series or parallel
 
 
 @dataclass(eq=False)
@@ -40,11 +41,15 @@ class _Part:
 def draw_blocks(subject: Subject) -> Picture:
     """Draw the series, parallel and k-out-of-n structure, as found from the function."""
     _require_monotone(subject, "blocks")
-    tree = blocks_as_sets(decomposition(subject.structure.diagram), "paths")
+    diagram = subject.structure.diagram
+    tree = blocks_as_sets(decomposition(diagram, diagram.size <= _MAX_SEARCHED), "paths")
 
-    def arguments(literal: int) -> tuple[int, ...]:
-        gate = tree.gate_of(literal)
-        return gate.args if gate and gate.op is not Op.BLOCK else ()
+    first_use = _first_uses(subject.model.formula, tree)
+
+    def arguments(literal: int) -> list[int]:
+        if (gate := tree.gate_of(literal)) is None or gate.op is Op.BLOCK:
+            return []
+        return list(gate.args) if gate.block else sorted(gate.args, key=lambda a: first_use[a >> 1])
 
     branches = unfolded(tree.top, arguments, subject.limit, subject.depth)
     parts: dict[Branch, _Part] = {}
@@ -90,6 +95,20 @@ def draw_sets(subject: Subject, kind: str) -> Picture:
     if total > len(rows) or shortened:
         notes.append("Folded to fit: only the smallest are shown. Raise limit for more.")
     return _picture(subject, _Part(outer, rows + _more(total - len(rows))), title, notes)
+
+
+def _first_uses(written: Formula, tree: Formula) -> dict[int, int]:
+    """Rank the nodes of `tree` by where the user first wrote any of their components."""
+    seen: dict[int, int] = {}
+    pending = [written.top]
+    while pending:
+        if (literal := pending.pop()) >> 1 not in seen:
+            seen[literal >> 1] = len(seen)
+            pending += reversed(gate.args) if (gate := written.gate_of(literal)) else ()
+    ranks = {node: rank for node, rank in seen.items() if node <= tree.n}
+    for node, gate in enumerate(tree.gates, tree.n + 1):
+        ranks[node] = min(ranks[arg >> 1] for arg in gate.args)
+    return ranks
 
 
 def _require_monotone(subject: Subject, kind: str) -> None:
@@ -143,6 +162,7 @@ def _picture(subject: Subject, top: _Part, title: str, notes: list[str]) -> Pict
         canvas.wire(end, *back, (0, y))
         pending.append((row, 0.0, y))
         end, floor = (row.size[0], y), floor + row.size[1] + 2 * _GAP
+    canvas.wire(end, end := (end[0] + _LEAD, end[1]))
     canvas.ellipse(end, (7, 7), Style(INK))
     while pending:
         pending += _draw(canvas, *pending.pop())

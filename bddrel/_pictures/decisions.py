@@ -2,31 +2,16 @@
 
 import itertools
 from collections import defaultdict
-from typing import NamedTuple
 
 from .._analysis.probability import node_probabilities
 from .._base.figures import counted, probability_text
 from .._diagram.diagram import Diagram
-from .canvas import BLUE, FOLDED, GREEN, GREY, RED, Canvas, Line, Point, Style, extent
-from .layout import Layout
+from .canvas import BLUE, FOLDED, GREEN, GREY, RED, Canvas, Line, Style
+from .layout import Layout, Node
 from .picture import Picture
 from .subject import Subject
 
 _MAX_FLATTENED = 100_000
-
-
-class _Node(NamedTuple):
-    lines: list[Line]
-    style: Style
-    is_round: bool = False
-    hint: str = ""
-
-    @property
-    def size(self) -> Point:
-        width, height = extent(self.lines)
-        if not self.is_round:
-            return max(30, width + 14), max(30, height + 10)
-        return max(38, 1.2 * width + 14), max(38, 1.3 * height + 10)
 
 
 def draw_decisions(subject: Subject) -> Picture:
@@ -39,10 +24,7 @@ def draw_decisions(subject: Subject) -> Picture:
     opened, closed = _top_nodes(diagram, subject.limit, subject.depth)
     nodes = _described(subject, diagram, opened, closed)
     layout = Layout("nodesep=0.3; ranksep=0.4")
-    number = {
-        node: layout.node(shown.size, "ellipse" if shown.is_round else "box")
-        for node, shown in nodes.items()
-    }
+    number = {node: layout.node(shown.size, shown.is_round) for node, shown in nodes.items()}
     ranks = defaultdict(list)
     for node in nodes:
         ranks[int(diagram.level[node]) if node in opened else -1].append(node)
@@ -58,11 +40,7 @@ def draw_decisions(subject: Subject) -> Picture:
     for route, failed in zip(routes, itertools.cycle((True, False))):
         route.draw(canvas, Style(dashed=failed))
     for centre, shown in zip(centres, nodes.values(), strict=True):
-        if shown.is_round:
-            canvas.ellipse(centre, shown.size, shown.style, shown.hint)
-        else:
-            canvas.box(centre, shown.size, shown.style, hint=shown.hint)
-        canvas.text(centre, shown.lines)
+        shown.draw(canvas, centre)
     notes = ["Follow a solid line if the part works, and a dashed line if it has failed."]
     if subject.given:
         notes.append("Figures are the reliability at each node.")
@@ -122,7 +100,7 @@ def _top_nodes(diagram: Diagram, limit: int, depth: int | None) -> tuple[set[int
 
 def _described(
     subject: Subject, diagram: Diagram, opened: set[int], closed: set[int]
-) -> dict[int, _Node]:
+) -> dict[int, Node]:
     values = node_probabilities(diagram, *subject.given) if subject.given else None
     modules: dict[int, list[Line]] = {}
     nodes = {}
@@ -131,16 +109,16 @@ def _described(
         if values is not None:
             figure = [Line(probability_text(values[node, 1], values[node, 0], 5), 11, GREY)]
         if node in closed:
-            nodes[node] = _Node([Line("…"), *figure], FOLDED)
+            nodes[node] = Node([Line("…"), *figure], FOLDED)
         elif (test := int(diagram.tests[diagram.level[node]])) >= 0:
             lines = [*subject.name(test), *figure]
-            nodes[node] = _Node(lines, Style(BLUE), True, subject.hint(test))
+            nodes[node] = Node(lines, Style(BLUE), subject.hint(test), is_round=True)
         else:
             if test not in modules:
                 members = _members(diagram, -test)
                 modules[test] = [Line(f"module of {len(members):,}"), *subject.listed(members, 20)]
-            nodes[node] = _Node([*modules[test], *figure], Style(BLUE, dashed=True))
+            nodes[node] = Node([*modules[test], *figure], Style(BLUE, dashed=True))
     children = {int(side[node]) for node in opened for side in (diagram.low, diagram.high)}
     for end in sorted({0, 1} & {diagram.root, *children}):
-        nodes[end] = _Node([Line(str(end))], Style(GREEN if end else RED))
+        nodes[end] = Node([Line(str(end))], Style(GREEN if end else RED))
     return nodes

@@ -93,6 +93,9 @@ class _FaultLogic:
         if branch.folded:
             size = counted(len(components_under(self._formula, literal)), "event")
             return _Event([*lines, Line(size, 11, GREY)], Symbol.TRANSFER, "", hint, FOLDED)
+        if not gate.args and gate.block is None:
+            works = gate.op is Op.AND or (gate.op is Op.ATLEAST and gate.k <= 0)
+            return _Event(lines, Symbol.HOUSE, str(works == bool(literal & 1)).lower(), hint)
         if branch.repeated:
             return _Event(lines, Symbol.TRANSFER, "", hint)
         return _Event(lines, *_gate_symbol(gate), hint)

@@ -6,23 +6,54 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._base.errors import BddrelError
-from .canvas import Canvas, Point, Style
+from .canvas import WHITE, Canvas, Line, Point, Style, extent
 from .programs import run
 
 _POINTS_PER_INCH = 72
+_RING = 8
+
+
+class Node(NamedTuple):
+    """A box or an ellipse around lines of text."""
+
+    lines: list[Line]
+    style: Style
+    hint: str = ""
+    is_round: bool = False
+    ringed: bool = False
+
+    @property
+    def size(self) -> Point:
+        """Its width and height."""
+        width, height = extent(self.lines)
+        if not self.is_round:
+            return max(32, width + 14), max(28, height + 10)
+        ring = _RING * self.ringed
+        return max(36, 1.2 * width + 14) + ring, max(36, 1.3 * height + 10) + ring
+
+    def draw(self, canvas: Canvas, centre: Point) -> None:
+        """Draw it."""
+        width, height = self.size
+        if self.ringed:
+            canvas.ellipse(centre, (width, height), self.style._replace(fill=WHITE))
+            width, height = width - _RING, height - _RING
+        if self.is_round:
+            canvas.ellipse(centre, (width, height), self.style, self.hint)
+        else:
+            canvas.box(centre, (width, height), self.style, hint=self.hint)
+        canvas.text(centre, self.lines)
 
 
 class Route(NamedTuple):
-    """The course of an edge: a chain of Bézier curves, its arrow's tip, and its label's place."""
+    """The course of an edge: a chain of Bézier curves, and its arrow's tip if it has one."""
 
     points: list[Point]
     tip: Point | None
-    label: Point | None
 
-    def draw(self, canvas: Canvas, style: Style, hint: str = "") -> None:
-        """Draw the edge, without its label."""
+    def draw(self, canvas: Canvas, style: Style) -> None:
+        """Draw the edge."""
         curves = [self.points[first : first + 3] for first in range(1, len(self.points), 3)]
-        canvas.outline(self.points[0], curves, style, hint)
+        canvas.outline(self.points[0], curves, style)
         if self.tip:
             canvas.arrowhead(self.points[-1], self.tip)
 
@@ -34,9 +65,10 @@ class Layout:
         self._rows = [settings, 'node [fixedsize=true, label=""]', "edge [arrowsize=0.8]"]
         self._nodes = self._edges = 0
 
-    def node(self, size: Point, shape: str = "box", at: Point | None = None) -> int:
+    def node(self, size: Point, is_round: bool = False, at: Point | None = None) -> int:
         """Add a node, and return its number."""
         width, height = (length / _POINTS_PER_INCH for length in size)
+        shape = "ellipse" if is_round else "box"
         place = f', pos="{at[0]:.1f},{at[1]:.1f}"' if at else ""
         self._rows.append(
             f"{self._nodes} [shape={shape}, width={width:.3f}, height={height:.3f}{place}]"
@@ -44,11 +76,8 @@ class Layout:
         self._nodes += 1
         return self._nodes - 1
 
-    def edge(self, tail: int, head: int, settings: str, label: Point | None = None) -> None:
-        """Add an edge, with room for a label of the size `label`."""
-        if label:
-            size = f'WIDTH="{label[0]:.0f}" HEIGHT="{label[1]:.0f}"'
-            settings += f', label=<<TABLE BORDER="0" {size}><TR><TD></TD></TR></TABLE>>'
+    def edge(self, tail: int, head: int, settings: str) -> None:
+        """Add an edge."""
         self._rows.append(f"{tail} -> {head} [id={self._edges}, {settings}]")
         self._edges += 1
 
@@ -77,9 +106,7 @@ def _route(edge: dict[str, str]) -> Route:
     points = [_point(word) for word in words if word[0] not in "es"]
     if words[0][0] == "s":  # the arrow is at the start
         points.reverse()
-    return Route(
-        points, arrows[0] if arrows else None, _point(edge["lp"]) if "lp" in edge else None
-    )
+    return Route(points, arrows[0] if arrows else None)
 
 
 def _point(text: str) -> Point:

@@ -50,15 +50,15 @@ def draw_symbol(canvas: Canvas, symbol: Symbol, top: Point, mark: str = "") -> N
     inscription = Line(mark, 11)
     half = max(WIDTH, inscription.width + 12) / 2
 
-    def trace(start: Point, segments: list[Segment], style: Style) -> None:
+    def trace(start: Point, segments: list[Segment], style: Style, hint: str = "") -> None:
         first, *rest = (
             [(x + u * half, y + v * HEIGHT) for u, v in s] for s in [[start], *segments]
         )
-        canvas.outline(first[0], rest, style, symbol.name)
+        canvas.outline(first[0], rest, style, hint)
 
     if symbol in _OUTLINES:
         segments, fill = _OUTLINES[symbol]
-        trace((0, 0), segments, Style(fill))
+        trace((0, 0), segments, Style(fill), symbol.name)
     if symbol is Symbol.XOR:
         trace((-1, 1.13), [[(-0.5, 0.91), (0.5, 0.91), (1, 1.13)]], Style())
     elif symbol is Symbol.NOT:

@@ -82,7 +82,7 @@ class _Lister:
             return self._product(parts)
         if kind is Kind.VOTE and sum(map(self._is_single, {a & ~1 for a in args})) == len(args):
             k = len(args) - k + 1 if literal & 1 else k
-            self._effort.spend(math.comb(len(args), k) * (2 + k // 4))
+            self._effort.spend(math.comb(len(args), k) * (16 + k))
             sets = itertools.combinations([arg ^ (literal & 1) for arg in args], k)
             return frozenset(map(frozenset, sets))
         self._effort.spend(rewriting_cost(kind, len(args)))

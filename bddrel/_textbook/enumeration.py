@@ -20,9 +20,9 @@ MAX_COMPONENTS = 24  # all 2^n states are visited up to here, if the formula is 
 MAX_PRUNED_STATES = 1 << 20
 MAX_INPUT_READS = 1 << 32  # states times the inputs of all gates
 
-_MAX_GATE_PASSES = 100_000
+_MAX_PASSES = 5_000_000  # pruning simulates the formula anew at each depth
 _MAX_FLOAT_ADDITIONS, _MAX_EXACT_ADDITIONS = 1 << 31, 1 << 23
-_TABLE_COST = 16
+_TABLE_COST, _GATE_COST = 16, 50
 _CELLS_AT_ONCE = 1 << 22
 _OPEN = 2  # beside the verdicts 0 and 1
 
@@ -52,7 +52,7 @@ def _verdicts(formula: Formula) -> list[Array]:
     n = formula.n
     reads = 1 + n + sum(len(g.args) * (_TABLE_COST if _is_table(g) else 1) for g in formula.gates)
     complete = n <= MAX_COMPONENTS and reads << n <= MAX_INPUT_READS
-    if _written_monotone(formula) and n * len(formula.gates) <= _MAX_GATE_PASSES:
+    if _written_monotone(formula) and n * (reads + _GATE_COST * len(formula.gates)) <= _MAX_PASSES:
         allowed = min(MAX_PRUNED_STATES, MAX_INPUT_READS // 8 // reads)
         return _pruned(formula, 2 << n if complete else allowed)
     if not complete:

@@ -18,6 +18,7 @@ from .covers import ALWAYS, NEVER, Cover, Product, given, smaller_cover
 from .effort import MAX_STEPS, Effort, solve, too_large
 from .reading import read
 
+MAX_SETS = 2000
 MAX_MONOMIALS = 100_000
 MAX_OPERATIONS = 20_000_000  # on long decimals or fractions, over all vectors of a batch
 
@@ -90,6 +91,8 @@ def _cover(formula: Formula, effort: Effort) -> tuple[Cover, int]:
         raise too_large(
             effort.method, f"neither its paths nor its cuts can be listed in {MAX_STEPS:,} steps"
         )
+    if len(found[0]) > MAX_SETS:
+        raise too_large(effort.method, f"it has more than {MAX_SETS:,} paths or cuts to combine")
     return found
 
 

@@ -1,0 +1,81 @@
+"""Reading a picture back from its SVG alone."""
+
+import functools
+import itertools
+import re
+import shutil
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import networkx as nx
+import numpy as np
+import pytest
+
+needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+
+
+class Shape(NamedTuple):
+    points: list
+    filled: bool
+    dashed: bool
+    hint: str | None
+
+    @property
+    def bounds(self):
+        xs, ys = zip(*self.points, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def touches(self, point, slack=0.2):
+        left, top, right, bottom = self.bounds
+        return (
+            left - slack <= point[0] <= right + slack and top - slack <= point[1] <= bottom + slack
+        )
+
+
+def shapes(picture):
+    found = []
+    for path in ElementTree.fromstring(picture.svg).findall("{*}path"):
+        numbers = list(map(float, re.findall(r"-?[\d.]+", path.get("d"))))
+        points = list(zip(numbers[::2], numbers[1::2], strict=True))
+        filled, dashed = path.get("fill") != "none", "stroke-dasharray" in path.attrib
+        found.append(Shape(points, filled, dashed, path.findtext("{*}title")))
+    return found
+
+
+def texts(picture):
+    return [text.text for text in ElementTree.fromstring(picture.svg).findall("{*}text")]
+
+
+def hints(picture):
+    return [shape.hint for shape in shapes(picture) if shape.hint]
+
+
+def assert_tidy(picture):
+    """Check that everything is on the page, and that no two named shapes overlap."""
+    left, top, width, height = map(
+        float, ElementTree.fromstring(picture.svg).get("viewBox").split()
+    )
+    page = Shape([(left, top), (left + width, top + height)], False, False, None)
+    assert all(page.touches(point) for shape in shapes(picture) for point in shape.points)
+    boxes = [shape.bounds for shape in shapes(picture) if shape.filled and shape.hint]
+    for a, b in itertools.combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+
+
+@functools.cache
+def _circuit(picture):
+    drawn = shapes(picture)
+    parts = [shape for shape in drawn if shape.filled]
+    for wire in (shape for shape in drawn if not shape.filled and not shape.dashed):
+        parts += [wire._replace(points=list(pair)) for pair in itertools.pairwise(wire.points)]
+    low, high = np.array([part.bounds for part in parts]).reshape(-1, 2, 2).transpose(1, 0, 2)
+    meets = (low[:, None] <= high + 0.2).all(axis=2)
+    return parts, nx.from_numpy_array(meets & meets.T)
+
+
+def conducts(picture, working):
+    """Whether wires and the blocks named in `working` join the two ends of a block diagram."""
+    parts, contacts = _circuit(picture)
+    ends = [place for place, part in enumerate(parts) if part.filled and not part.hint]
+    live = [place for place, part in enumerate(parts) if not part.hint or part.hint in working]
+    return nx.has_path(contacts.subgraph(live), *ends)
