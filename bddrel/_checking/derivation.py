@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import LimitError, ModelError
+from .._base.limits import checkpoint
 from .._model.data import Probabilities
 from .._model.model import Model
 from .._textbook.effort import MAX_STEPS, Effort
@@ -76,11 +77,14 @@ def derive(model: Model, given: Probabilities | None, pivot: Any) -> Derivation:
     parts = None
     if len(model.components) <= MAX_COMPONENTS:
         effort = Effort("explain", MAX_STEPS // 2)
-        terms, top = factored(model.formula, pivot_indices(model, pivot), effort, tidy=True)
-        parts = parts_of(terms, top, MAX_PARTS)
+        try:
+            terms, top = factored(model.formula, pivot_indices(model, pivot), effort, tidy=True)
+            parts = parts_of(terms, top, MAX_PARTS)
+        except LimitError:
+            checkpoint()  # the user's own limit keeps its message
     if parts is None:
         raise LimitError(
-            f"explain takes at most {MAX_COMPONENTS:,} components, and writes at most "
+            f"explain takes at most {MAX_COMPONENTS:,} components, and found no derivation in "
             f"{MAX_PARTS:,} reductions and pivots; explain a part, or ask for reliability()"
         )
     chance = reliability = None

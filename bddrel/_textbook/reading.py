@@ -1,14 +1,17 @@
 """From a formula to terms."""
 
+import itertools
 from collections import defaultdict
 from typing import Any
 
 from .._base.limits import checkpoint
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .._model.network import Network
-from .effort import Effort
+from .effort import Effort, too_large
 from .graphs import Shape, network
-from .terms import Terms
+from .terms import Kind, Terms
+
+_MAX_LINKS_IF_WIDE, _MAX_WIDTH = 60, 7
 
 
 def read(formula: Formula, effort: Effort) -> tuple[Terms, int]:
@@ -19,7 +22,7 @@ def read(formula: Formula, effort: Effort) -> tuple[Terms, int]:
         checkpoint()
         args = [image[arg >> 1] ^ (arg & 1) for arg in gate.args]
         if isinstance(gate.block, Network):
-            image.append(_network(terms, gate.block, args))
+            image.append(_network(terms, gate.block, args, effort))
         elif gate.block is not None:
             image.append(_decisions(terms, gate.block, args, effort))
         elif gate.op is Op.XOR:
@@ -43,7 +46,7 @@ def _decisions(terms: Terms, table: Any, args: list[int], effort: Effort) -> int
     return result
 
 
-def _network(terms: Terms, block: Network, args: list[int]) -> int:
+def _network(terms: Terms, block: Network, args: list[int], effort: Effort) -> int:
     alive = [TRUE if place is None else args[place] for place in block.node_inputs]
     exits: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
     for ends, place in zip(block.edges, block.edge_inputs, strict=True):
@@ -64,4 +67,23 @@ def _network(terms: Terms, block: Network, args: list[int]) -> int:
     arcs = tuple((number[tail], number[head]) for tail in order for head, _ in exits[tail])
     shape = Shape(arcs, 0, frozenset(number[terminal] for terminal in block.terminals))
     connected = network(terms, shape, [usable for tail in order for _, usable in exits[tail]])
+    for literal in terms.reached([connected]):
+        if terms[literal].kind is Kind.GRAPH:
+            _refuse_if_hopeless(terms[literal].detail, effort)
     return terms.all_of([connected, *(alive[terminal] for terminal in block.terminals)])
+
+
+def _refuse_if_hopeless(shape: Shape, effort: Effort) -> None:
+    """Refuse a network that is both large and wide, since its cases multiply with its width."""
+    links = {(min(arc), max(arc)) for arc in shape.arcs}
+    if len(links) <= _MAX_LINKS_IF_WIDE:
+        return
+    met: set[int] = set()  # the vertices with a link to one that has been passed
+    for vertex, onward in itertools.groupby(sorted(links), lambda link: link[0]):
+        met = {other for other in met.union(head for _, head in onward) if other > vertex}
+        if len(met) > _MAX_WIDTH:
+            raise too_large(
+                effort.method,
+                f"after reduction the network has {len(links):,} links, and is over {_MAX_WIDTH} "
+                "nodes wide",
+            )

@@ -92,5 +92,5 @@ def test_bad_input_and_limits(bridge):
         bridge.crosscheck([[0.5], [0.6]])
     with pytest.raises(br.ModelError, match="samples"):
         bridge.crosscheck(0.5, samples=0)
-    with br.options(time_limit=0.2), pytest.raises(br.LimitError, match="time limit"):
+    with br.options(time_limit=0.02), pytest.raises(br.LimitError, match="time limit"):
         br.k_out_of_n(50, range(100)).crosscheck(0.5, samples=10)

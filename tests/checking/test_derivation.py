@@ -136,6 +136,8 @@ def test_limits():
     with pytest.raises(br.LimitError, match="at most 1,000 components"):
         br.series(range(1001)).explain()
     with pytest.raises(br.LimitError, match="explain"):
-        br.from_network(nx.grid_2d_graph(6, 6)).explain()
+        br.from_network(nx.grid_2d_graph(9, 9)).explain()
+    with pytest.raises(br.LimitError, match="1,000 reductions and pivots"):
+        br.series([br.k_out_of_n(3, range(i, i + 5)) for i in range(0, 1000, 5)]).explain()
     with pytest.raises(br.ModelError, match="not a batch"):
         br.series("a", "b").explain([[0.5], [0.6]])

@@ -154,9 +154,15 @@ def test_refuses_what_it_cannot_finish(method):
         tangle(200, 150).reliability(0.9, method=method)
 
 
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_refuses_a_wide_network_before_starting(method):
+    with pytest.raises(br.LimitError, match="nodes wide"):
+        grid(10).reliability(0.9, method=method)
+
+
 def test_a_time_limit_is_not_taken_for_a_refusal():
     with br.options(time_limit=1e-3), pytest.raises(br.LimitError, match="time limit"):
-        br.k_out_of_n(50, range(100)).reliability(0.9, method="inclusion-exclusion")
+        tangle(200, 150).reliability(0.9, method="inclusion-exclusion")
 
 
 def test_bad_method_or_pivot():
