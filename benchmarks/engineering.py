@@ -1,0 +1,89 @@
+"""Uncertainty sampling beside SCRAM, and exact signatures.
+
+Run as `python -m benchmarks.engineering`. Each time runs from reading the file, or from the graph,
+to the result, inside one process whose kernels are already compiled. It is the best of three.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+
+import bddrel as br
+
+ARALIA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aralia"
+SAMPLES = 10_000
+SIGNATURE_SECONDS = 10
+
+
+def best_of_three(action):
+    """Return the shortest time and the result."""
+    times = []
+    for _ in range(3):
+        started = time.perf_counter()
+        result = action()
+        times.append(time.perf_counter() - started)
+    return min(times), result
+
+
+def with_lognormal_events(source, folder):
+    """Copy a tree, making each probability the mean of a lognormal with an error factor of 3."""
+    tree = ElementTree.parse(source)
+    for event in tree.iter("define-basic-event"):
+        mean = event.find("float")
+        event.remove(mean)
+        deviate = ElementTree.SubElement(event, "lognormal-deviate")
+        for value in (mean.get("value"), "3", "0.95"):
+            ElementTree.SubElement(deviate, "float", value=value)
+    tree.write(folder / source.name)
+    return folder / source.name
+
+
+def scram_mean(path):
+    options = ["--bdd", "--uncertainty", "true", "--num-trials", str(SAMPLES), "-l", "1"]
+    report = subprocess.run(["scram", *options, path], capture_output=True, check=True).stdout
+    return float(ElementTree.fromstring(report).find(".//measure/mean").get("value"))
+
+
+def our_samples(path):
+    return br.load(path).uncertainty(samples=SAMPLES, seed=1)
+
+
+def uncertainty_row(name, folder):
+    path = with_lognormal_events(ARALIA / f"{name}.xml", folder)
+    ours, result = best_of_three(partial(our_samples, path))
+    theirs, mean = best_of_three(partial(scram_mean, path))
+    if abs(mean - result.mean) > 6 * result.standard_error:
+        sys.exit(f"{name}: the mean is {result.mean:.6g}, but SCRAM's is {mean:.6g}")
+    target = f"a tenth of SCRAM's {theirs:.2f} s (ratio {ours / theirs:.3f})"
+    return f"{SAMPLES:,} samples of {name}", ours, target, ours <= theirs / 10
+
+
+def signature_row(name, make):
+    seconds, signature = best_of_three(lambda: make().signature())
+    if sum(signature) != 1 or min(signature) < 0:
+        sys.exit(f"{name}: the signature is no probability distribution")
+    return f"Signature of {name}", seconds, f"{SIGNATURE_SECONDS} s", seconds <= SIGNATURE_SECONDS
+
+
+def main():
+    if not ARALIA.is_dir() or shutil.which("scram") is None:
+        sys.exit(f"this benchmark needs SCRAM, and the Aralia trees in {ARALIA}")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [uncertainty_row(name, Path(folder)) for name in ("baobab1", "edfpa15b")]
+    grid = partial(br.from_network, nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])
+    rows.append(signature_row("baobab1", partial(br.load, ARALIA / "baobab1.xml")))
+    rows.append(signature_row("the 6×6 grid", grid))
+    print("| Case | bddrel | Target | Met |\n|---|---|---|---|")
+    for case, seconds, target, met in rows:
+        print(f"| {case} | {seconds:.3f} s | {target} | {'yes' if met else 'no'} |")
+
+
+if __name__ == "__main__":
+    main()
