@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +16,8 @@ from .._base.errors import LimitError, ModelError
 from .._base.kernels import Array
 from .._base.limits import report, reserve
 from .._base.names import Name
+from .._base.options import current_options
+from .._base.parallel import on_all_cores
 from .._base.remote import distribute
 from .._diagram.diagram import Diagram
 from .._model import data
@@ -23,10 +25,12 @@ from .._model.evaluation import Evaluator
 from .._model.laws import Fixed, Law, fixed
 from .._model.lifetimes import is_distribution, quantile
 from .._model.model import Model
+from .hypercube import Hypercube
 
 MAX_SAMPLES = 1_000_000_000
 _CELLS_PER_CHUNK = 1 << 20
 _FEWEST_ROWS, _MOST_ROWS = 128, 5120
+_CHUNKS_AT_ONCE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,12 +109,28 @@ def uncertainty(
     rows = min(max(_CELLS_PER_CHUNK // max(len(laws), 1), _FEWEST_ROWS), _MOST_ROWS)
     plan = _Plan(structure.diagram, laws, time, bool(clip), seed, samples, -(-samples // rows))
     values, done, clipped = np.empty(samples), 0, 0
-    for part, moved in distribute(_run_chunk, ((plan, chunk) for chunk in range(plan.chunks))):
+    for part, moved in _chunk_results(plan):
         values[done : done + len(part)] = part
         done, clipped = done + len(part), clipped + moved
         report(f"{done:,} of {samples:,} samples")
     values.flags.writeable = False
     return Uncertainty(values, seed, clipped)
+
+
+def _chunk_results(plan: _Plan) -> Iterator[tuple[Array, int]]:
+    """Yield each chunk's result in order: from the executor, or else from this machine's cores."""
+    if current_options().executor is not None or plan.chunks == 1:
+        yield from distribute(_run_chunk, ((plan, chunk) for chunk in range(plan.chunks)))
+        return
+    results = {}
+
+    def run(chunk: int) -> None:
+        results[chunk] = _run_chunk((plan, chunk))
+
+    for first in range(0, plan.chunks, _CHUNKS_AT_ONCE):
+        chunks = range(first, min(first + _CHUNKS_AT_ONCE, plan.chunks))
+        on_all_cores(run, chunks)
+        yield from map(results.pop, chunks)
 
 
 def _as_seed(seed: Any) -> int:
@@ -187,25 +207,9 @@ class _Plan(NamedTuple):
 
 
 def _run_chunk(job: tuple[_Plan, int]) -> tuple[Array, int]:
-    """Return one chunk's unreliabilities, and how many of its draws were clipped.
-
-    Each variable cuts (0, 1) into as many strata as there are samples, and deals them round the
-    chunks from a random start of its own. So the chunks together are one Latin hypercube, though
-    no permutation of all the samples is ever held.
-    """
+    """Return one chunk's unreliabilities, and how many of its draws were clipped."""
     plan, chunk = job
-    starts = np.random.default_rng([plan.seed, 0, 0])
-    own = np.random.default_rng([plan.seed, 1, chunk])
-    dealt = np.arange(chunk, plan.samples, plan.chunks, dtype=float)
-
-    def draw() -> Array:
-        levels = dealt + starts.integers(plan.samples)
-        levels[np.searchsorted(levels, plan.samples) :] -= plan.samples
-        own.shuffle(levels)
-        levels += own.random(len(levels))
-        levels /= plan.samples
-        return levels.clip(1e-300, 1 - 2.0**-53, out=levels)
-
-    evaluator = Evaluator(plan.t, draw, plan.clip)
+    hypercube = Hypercube(plan.seed, plan.samples, plan.chunks, chunk)
+    evaluator = Evaluator(plan.t, hypercube.draw, plan.clip)
     p, q = (np.asarray(x, float) for x in data.evaluated(plan.laws, plan.t, evaluator))
-    return np.broadcast_to(probability(plan.diagram, p, q, 0), len(dealt)), evaluator.clipped
+    return np.broadcast_to(probability(plan.diagram, p, q, 0), hypercube.rows), evaluator.clipped

@@ -46,7 +46,7 @@ class Expression:
     alike, but are not always one random quantity: only a parameter shares its draw between uses.
     """
 
-    __slots__ = ("args", "digest", "op", "timed", "uncertain", "value")
+    __slots__ = ("args", "digest", "key", "op", "timed", "uncertain", "value")
 
     def __init__(self, op: str, args: tuple[Expression, ...] = (), value: Any = None) -> None:
         self.op, self.args, self.value = op, args, value
@@ -55,11 +55,8 @@ class Expression:
         # A digest of the whole content makes comparison take one step at any depth.
         content = [repr((op, value)).encode(), *(arg.digest for arg in args)]
         self.digest: bytes = blake2b(b"".join(content), digest_size=20).digest()
-
-    @property
-    def key(self) -> bytes | int:
-        """What two uses have in common exactly when they are one quantity."""
-        return self.digest if self.op == "parameter" else id(self)
+        # What two uses have in common exactly when they are one quantity.
+        self.key: bytes | int = self.digest if op == "parameter" else id(self)
 
     @property
     def definition(self) -> Expression:

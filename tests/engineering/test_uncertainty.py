@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import bddrel as br
+from bddrel._engineering.hypercube import Hypercube
 from bddrel._model.computed import Computed
 from bddrel._model.expressions import constant, operation, parameter
 
@@ -130,3 +131,10 @@ def test_memory_does_not_grow_with_samples_times_components():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 200_000 * 50 * 8 / 2
+
+
+def test_variables_are_paired_at_random():
+    chunks = [Hypercube(4, 6000, 2, chunk) for chunk in range(2)]
+    levels = np.array([np.concatenate([chunk.draw() for chunk in chunks]) for _ in range(100)])
+    correlations = np.corrcoef(levels)[np.triu_indices(100, 1)] * 6000**0.5
+    assert stats.kstest(correlations, "norm").statistic < 0.03
