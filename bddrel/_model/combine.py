@@ -97,6 +97,10 @@ class _Merger:
         aliases = {key: name for key, name in self._aliases.items() if name in self._components}
         groups = tuple(self._groups.values())
         for group in groups:
+            if any(name in self._laws for name in group.events):
+                raise ModelError(
+                    f"one part has the {group.title}, and another values for its events"
+                )
             for member in self._components.intersection(group.members):
                 if group.total is not None:
                     self._laws.setdefault(member, group.total)

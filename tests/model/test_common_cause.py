@@ -117,6 +117,7 @@ def test_bad_factors_name_the_group(factors, message):
         (lambda: LINKED.unreliability(q={"a": 0.1, "b": 0.2}), "'a' and 'b' differ"),
         (lambda: LINKED.unreliability(q={"a": 0.1}), "for component 'b';"),
         (lambda: LINKED.with_data(q={"CCF[a, b]": 0.1}), "follows from its members"),
+        (lambda: (LINKED & LINKED.with_data(q=[0.1] * 3)).components, "values for its events"),
         (lambda: LINKED.substitute({"a": PAIR}), "substitute before"),
     ],
 )
