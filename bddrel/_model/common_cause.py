@@ -27,10 +27,6 @@ from .laws import Fixed, Law, naming, probability_and_complement
 from .model import Model
 
 KINDS = ("beta", "mgl", "alpha", "phi")
-CONVENTION = (
-    "A member's probability is its total, of which each event takes a fixed fraction; "
-    "alpha factors are those of non-staggered testing."
-)
 MAX_EVENTS = 4095  # every subset of 12 members
 _MEMBERS_IN_A_NAME = 12
 # Published alpha factors are rounded, and their formula does not depend on their scale.
