@@ -4,11 +4,11 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from .._base.errors import ModelError
-from .._base.limits import checkpoint
 from .._model.builder import Builder
 from .._model.formula import Gate, Op, dual_gate
 
 _T = TypeVar("_T", bound=Hashable)
+_DUALS = {Op.AND: Op.OR, Op.OR: Op.AND}
 
 
 def add_fault_gate(
@@ -20,6 +20,8 @@ def add_fault_gate(
     label: str | None = None,
 ) -> int:
     """Add a gate of a fault tree. Its arguments and its result are true when there is no fault."""
+    if op in _DUALS:  # nearly all gates, so worth making just once
+        return builder.add(Gate(_DUALS[op], tuple(args), 0, None, name, label))
     gate, negated = dual_gate(Gate(op, (), min(k, len(args) + 1), None, name, label), args)
     return builder.add(gate) ^ negated
 
@@ -46,7 +48,6 @@ def in_order_of_use(
                 path.append((item, iter(uses[item])))
                 break
             else:
-                checkpoint()
                 order.append(path.pop()[0])
                 finished[order[-1]] = True
     return order

@@ -8,7 +8,7 @@ from typing import Any
 from .._base.errors import ModelError
 from .._model.model import Model
 from .contents import Contents
-from .text import FilePath, read_text, shown
+from .text import FilePath, as_typed, read_text, shown
 
 _EXTENSIONS = {
     "open-psa": (".xml", ".opsa", ".mef"),
@@ -60,9 +60,9 @@ def read_files(
         elif kind == "galileo":
             from .galileo import read_galileo
 
-            contents.append(read_galileo(text, source))
+            contents.append(read_galileo(as_typed(text), source))
         else:
-            contents.append(_only(_typed(text, source, kind), path))
+            contents.append(_only(_logic(as_typed(text), source, kind), path))
     if documents:
         from .open_psa.reader import read_open_psa
 
@@ -95,7 +95,7 @@ def _is_graphml(path: FilePath, text: str) -> bool:
     return bool(first and first[0] == "<graphml" and format_by_extension(path) == "open-psa")
 
 
-def _typed(text: str, source: str, kind: str) -> Model:
+def _logic(text: str, source: str, kind: str) -> Model:
     from .formula_text import parse_formula
     from .set_lists import read_sets
 

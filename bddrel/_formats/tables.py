@@ -13,11 +13,10 @@ from decimal import Decimal
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._model.laws import Fixed, fixed
-from .text import FilePath, could_be_thousands, hundredth, parse_number, read_text, shown
+from .text import FilePath, as_typed, could_be_thousands, hundredth, parse_number, read_text, shown
 
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_ABOVE_HEADER = 100
-_INVISIBLE = " \u200b\u200e\u200f\ufeff"
 _HEADING = re.compile(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]]|(%))?", re.DOTALL)
 _PERCENT = ("%", "percent", "in%")
 _PLAIN_UNITS = ("", "-", "0-1", "h", "hr", "hours", "1/h", "/h", "1/hr", "/hr", "h-1", "perhour")
@@ -89,7 +88,7 @@ def read_table(
     `columns` maps each column's key to the other headings that it may have. Case, spaces,
     hyphens and underscores in a heading do not count.
     """
-    text, source = read_text(path), shown(path)
+    text, source = as_typed(read_text(path)), shown(path)
     keys = {_plain(word): key for key, others in columns.items() for word in (key, *others)}
     found = []
     for delimiter in _DELIMITERS:
@@ -134,7 +133,7 @@ def _rows(
             checkpoint()
             if strict and reader.line_num > last and cells and cells[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
-            cells = [cell.strip().strip(_INVISIBLE) for cell in cells]
+            cells = [cell.strip() for cell in cells]
             if line > after and any(cells):
                 yield line, cells
             line = reader.line_num + 1

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 import warnings
 from decimal import Decimal
 from typing import TypeAlias
@@ -21,6 +22,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
+_LOOK_ALIKES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\ufeff")
 _PIECE = 1 << 20
 _OWN_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -35,10 +37,19 @@ def read_text(path: FilePath) -> str:
     """Return a file's text, with no byte-order mark and with `\\n` for every line end."""
     text = _decoded(_read_bytes(path), shown(path))
     if "\0" in text:
-        raise ModelError(f"{shown(path)}: this is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ModelError(f"{shown(path)}, line {line}: a NUL character, so this is not a text file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def as_typed(text: str) -> str:
+    """Return text with one spelling for what looks the same: accents, and kinds of space.
+
+    In a file that never defines its names, a second spelling would be a second component.
+    """
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_LOOK_ALIKES))
 
 
 def _read_bytes(path: FilePath) -> bytes:
@@ -82,7 +93,7 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if even != odd:  # the high bytes of ASCII characters in UTF-16
+    if 8 * abs(even - odd) > len(data[:400]):  # the high bytes of ASCII characters in UTF-16
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = _DECLARED.match(data)
     # A declaration that can be read as ASCII is not in UTF-16, whatever it says.

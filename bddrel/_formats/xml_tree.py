@@ -63,6 +63,10 @@ class Document:
             "entities are never expanded or fetched"
         )
 
+    def mentions(self, word: str) -> bool:
+        """Return whether a word appears anywhere, which is quicker than asking each element."""
+        return word in self._text
+
     def place(self, element: Element) -> str:
         """Return the file and line of an element."""
         index = next(i for i, other in enumerate(self.root.iter()) if other is element)

@@ -34,6 +34,12 @@ def test_names_in_sets(write):
     assert set(system.components) == {"main pump", "valve-1", "a, b", "7", 7}
 
 
+def test_names_that_look_alike_are_one_component(write):
+    text = "pompe à eau, a\npompe\u00a0a\u0300\u00a0eau, a\u200b\n"
+    assert br.load(write("s.cuts", text)).components == ("a", "pompe à eau")
+    assert len(br.load(write("s.csv", f"from,to\n{text}"))._model.formula.gates[0].block.nodes) == 2
+
+
 def test_the_empty_set(write):
     assert br.load(write("s.cuts", "{}\na")).reliability(0.5) == 0
 

@@ -37,6 +37,7 @@ def test_a_declared_encoding_is_followed(write):
         ("abc".encode("utf-16")[:-1], "not valid UTF-16"),
         (b"PK\3\4...", "workbook"),
         (b"\0\0\0\0", "not a text file"),
+        (b"name,p\npump\0,0.9\n", "line 2: a NUL"),
         (b'<?xml version="1.0" encoding="hex"?>', "unknown encoding"),
     ],
 )

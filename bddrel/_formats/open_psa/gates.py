@@ -2,6 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
+from ..._base.limits import checkpoint
 from ..._model.builder import Builder
 from ..._model.formula import FALSE, TRUE, Op
 from ..fault_logic import add_fault_gate, in_order_of_use
@@ -38,6 +39,7 @@ class Gates:
 
     def _read(self, gate: Definition) -> list[Element]:
         """Check a gate's formula, note the events that it uses, and return its elements."""
+        checkpoint()
         if (body := gate.body()) is None:
             raise gate.error("it has no formula")
         elements = gate.inside(body)
@@ -45,12 +47,12 @@ class Gates:
         resolve = self._definitions.resolve
         for element in elements:
             tag = element.tag
-            if tag not in _REFERENCES:
-                _check_connective(gate, element)
-            elif tag in EVENT_KINDS and len(element.attrib) == 1 and not len(element):
+            if tag in EVENT_KINDS and len(element.attrib) == 1 and not len(element):
                 uses.append(resolve(gate, element, tag))
-            else:
+            elif tag in _REFERENCES:
                 uses.append(resolve(gate, element, _kind_of_reference(gate, element)))
+            elif tag not in _PLAIN or element.keys() or not len(element):
+                _check_connective(gate, element)
         return elements
 
     def _add(self, gate: Definition, elements: list[Element]) -> int:

@@ -19,7 +19,7 @@ from ..xml_tree import Document
 from .constants import constant_law
 from .definitions import Definition, Definitions
 from .gates import Gates
-from .notes import ORDER_NOTE, noted, own_names
+from .notes import NAME_NOTE, ORDER_NOTE, noted, own_names
 
 if TYPE_CHECKING:
     from ..._model.common_cause import Group
@@ -29,9 +29,11 @@ if TYPE_CHECKING:
 def read_open_psa(documents: Sequence[Document]) -> Contents:
     """Read the files that together make one model."""
     definitions = Definitions(documents)
-    names = own_names(definitions.of_kind["basic-event"])
-    for gate, name in own_names(definitions.of_kind["gate"]).items():
-        gate.name = str(name)
+    names: dict[Definition, Name] = {e: e.name for e in definitions.of_kind["basic-event"]}
+    if any(document.mentions(NAME_NOTE) for document in documents):
+        names = own_names(definitions.of_kind["basic-event"])
+        for gate, name in own_names(definitions.of_kind["gate"]).items():
+            gate.name = str(name)
     builder = Builder()
     gates = Gates(definitions, builder, {e: builder.component(name) for e, name in names.items()})
     data = _Data(definitions, names)

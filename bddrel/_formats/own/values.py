@@ -143,7 +143,7 @@ class Value:
 
     def integer(self, start: int, stop: int) -> int:
         """Return an integer in `range(start, stop)`."""
-        if type(self.raw) is not int or not start <= self.raw < stop:
+        if type(self.raw) not in (int, float) or not start <= self.raw < stop or self.raw % 1:
             self._expect(False, f"an integer from {start} to {stop - 1}")
         return int(self.raw)
 
