@@ -24,6 +24,8 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 
 def _replace(target: str, data: bytes) -> None:
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise PermissionError("the file is read-only")  # which a rename would ignore
     temporary = os.path.join(os.path.dirname(target), f".bddrel-{os.urandom(8).hex()}.tmp")
     try:
         with open(temporary, "xb") as stream:

@@ -232,6 +232,7 @@ def test_a_shared_parameter_stays_shared(write, folder, ending):
         ('"name": 7', '"name": 7.5', "7.5 cannot name"),
         ('"q": "1/3"', '"q": "1/2"', "do not add up"),
         ('"p": 0.5', '"p": NaN', "expected a number"),
+        ("[1.0, 0.0]", '["inf", 0.0]', r"positions\[1\]\[0\]: expected a finite"),
         ('"name": "expon"', '"name": "describe"', "no continuous distribution"),
         ("[[1, 0, 1], [0, 2, 1]]", "[[0, 0, 1], [1, 2, 1]]", r"nodes\[1\]: .*order"),
     ],

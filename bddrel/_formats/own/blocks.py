@@ -64,7 +64,7 @@ def network_from_json(value: Value, inputs: int) -> Network:
         for key in ("edge_inputs", "node_inputs")
     )
     points = (point.items(2) for point in value.listed("positions"))
-    positions = tuple((x.real(), y.real()) for x, y in points) or None
+    positions = tuple((x.finite(), y.finite()) for x, y in points) or None
     directed = value["directed"].truth()
     with value.blamed():
         network = Network(nodes, edges, directed, terminals, edge_inputs, node_inputs, positions)

@@ -1,6 +1,5 @@
 """Laws, expressions and common-cause groups, to and from JSON."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import MISSING, asdict, fields
 from typing import Any
@@ -113,9 +112,7 @@ class LawReader:
         op = row["op"].choice(("float", "parameter", *ARITIES))
         if op == "float":
             row.only("op", "value")
-            if math.isinf(number := row["value"].real()):
-                raise row.error("a constant must be finite")
-            return constant(number)
+            return constant(row["value"].finite())
         if op == "parameter":
             row.only("op", "name", "args")
             return parameter(row["name"].text(), *map(self._earlier, row["args"].items(1)))

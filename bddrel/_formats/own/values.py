@@ -162,6 +162,10 @@ class Value:
         )
         return float(self._expect(fits, "a number"))
 
+    def finite(self) -> float:
+        """Return a number that is not infinite."""
+        return float(self._expect(math.isfinite(self.real()), "a finite number"))
+
     def name(self) -> Name:
         """Return a component's name."""
         if type(self.raw) is str:
