@@ -1,7 +1,8 @@
 """Uncertainty sampling beside SCRAM, and exact signatures.
 
 Run as `python -m benchmarks.engineering`. Each time runs from reading the file, or from the graph,
-to the result, inside one process whose kernels are already compiled. It is the best of three.
+to the result, inside one process whose kernels are already compiled. It is the best of three,
+or of fewer once ten seconds have passed.
 """
 
 import shutil
@@ -25,7 +26,7 @@ SIGNATURE_SECONDS = 10
 def best_of_three(action):
     """Return the shortest time and the result."""
     times = []
-    for _ in range(3):
+    while len(times) < 3 and sum(times) < 10:
         started = time.perf_counter()
         result = action()
         times.append(time.perf_counter() - started)

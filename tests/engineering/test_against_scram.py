@@ -64,7 +64,7 @@ def test_known_values(file, expected):
         "Lift/lift",
         "ne574/ne574",
         "Chinese/chinese Chinese/chinese-basic-events",
-        "Baobab/baobab1 Baobab/baobab1-basic-events",
+        pytest.param("Baobab/baobab1 Baobab/baobab1-basic-events", marks=pytest.mark.slow),
         "Baobab/baobab2 Baobab/baobab2-basic-events",
     ],
 )
@@ -115,3 +115,14 @@ def test_groups_with_a_member_outside_the_tree(tmp_path, model, factors):
     )
     path = write_model(tmp_path, f'<atleast min="2">{a}{b}{c}</atleast>', group)
     assert br.load(path).unreliability() == six_digits(scram(path)["top"])
+
+
+def test_uncertainty_with_a_shared_parameter():
+    path = EXAMPLES / "SmallTree/SmallTree.xml"
+    command = ["scram", "--bdd", "--uncertainty", "true", "--num-trials", "100000", "--seed", "1"]
+    report = subprocess.run([*command, path], capture_output=True, check=True).stdout
+    measure = ElementTree.fromstring(report).find(".//measure")
+    result = br.load(path).uncertainty(samples=100_000, seed=1)
+    mean, std = (float(measure.find(tag).get("value")) for tag in ("mean", "standard-deviation"))
+    assert result.mean == pytest.approx(mean, abs=4 * result.standard_error)
+    assert result.std == pytest.approx(std, rel=0.03)

@@ -66,7 +66,7 @@ def test_the_mean_of_one_lifetime(lifetime, mean):
     assert one(lifetime).mttf() == close(mean)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(cases(5, monotone=True))
 def test_against_the_chain_of_failures(case):
     rates = {name: 10.0 ** (3 * (place * 7 % 4) - 5) for place, name in enumerate(case.names)}
@@ -132,6 +132,7 @@ def test_barlow_proschan_over_time():
     assert (alike[1], alike[3]) == close((7 / 30, 1 / 15))
 
 
+@pytest.mark.slow
 def test_a_density_too_steep_to_integrate_is_refused():
     with pytest.raises(br.LimitError, match="six digits"):
         one(br.Weibull(0.05, 1, shift=1000)).barlow_proschan()

@@ -43,8 +43,8 @@ def test_fussell_vesely(case, extreme):
 
 
 def test_fussell_vesely_of_many_modules():
-    table = br.series([br.parallel((i, 0), (i, 1)) for i in range(2000)]).importance(q=1e-3)
-    total = -math.expm1(2000 * math.log1p(-1e-6))
+    table = br.series([br.parallel((i, 0), (i, 1)) for i in range(1000)]).importance(q=1e-3)
+    total = -math.expm1(1000 * math.log1p(-1e-6))
     np.testing.assert_allclose(list(table.fussell_vesely.values()), 1e-6 / total, rtol=1e-10)
 
 

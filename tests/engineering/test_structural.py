@@ -7,10 +7,11 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import bddrel as br
 from bddrel._analysis.states import working_state_counts
-from tests.support import BRIDGE_PATHS, cases, subsets
+from tests.support import BRIDGE_PATHS, DATA, cases, needs_data, subsets
 
 BRIDGE = br.from_paths(BRIDGE_PATHS)
 any_case = st.one_of(cases(7), cases(7, monotone=True))
@@ -90,3 +91,11 @@ def test_bad_types():
         br.series("a", "b").survival_signature({"a": 1, "b": "x"})
     with pytest.raises(br.LimitError, match="fewer types"):
         br.series(range(40)).survival_signature({i: i for i in range(40)})
+
+
+@needs_data
+def test_the_signature_of_a_fault_tree_gives_its_unreliability():
+    tree = br.load(DATA / "aralia" / "baobab1.xml")
+    found = sum(s * stats.binom.sf(k, 61, 0.01) for k, s in enumerate(tree.signature()))
+    assert found == pytest.approx(1.01708e-4, rel=5e-6)
+    assert sum(tree.barlow_proschan().values()) == 1
