@@ -10,7 +10,7 @@ from .._model.laws import Law, naming
 from .._model.lifetimes import Exponential, Repairable, Weibull
 from .._model.model import Model
 from .tables import Row, read_table
-from .text import FilePath, shown, warn
+from .text import FilePath, as_typed, shown, warn
 
 _PARAMETERS = {
     "rate": ("failure rate", "lambda", "λ"),
@@ -76,7 +76,7 @@ def _spellings(models: Sequence[Model]) -> dict[str, set[Name]]:
     for model in models:
         for name, place in model.places.items():
             for text in _texts(name):
-                spellings.setdefault(text, set()).add(model.components[place])
+                spellings.setdefault(as_typed(text), set()).add(model.components[place])
     return spellings
 
 

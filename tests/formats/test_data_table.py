@@ -63,3 +63,8 @@ def test_an_unknown_column_is_reported(table):
 def test_bad_tables(table, text, message):
     with pytest.raises(br.ModelError, match=f"data.csv, .*{message}|data.csv, {message}"):
         apply_table(br.series("pump", 1, "1")._model, table(text))
+
+
+def test_a_name_with_a_decomposed_accent(table):
+    model = apply_table(br.component("de\u0301bit")._model, table("name,p\nd\u00e9bit,0.5\n"))
+    assert br.System(model).reliability() == 0.5
