@@ -10,6 +10,7 @@ from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
+from .._formats.collector import without_collection
 from .system import System
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ _MOST_TOPS_LISTED = 200
 
 
 @limited
+@without_collection
 def parse(text: str) -> System:
     """Return the system that works when a formula is true.
 
@@ -47,6 +49,7 @@ def parse(text: str) -> System:
 
 
 @limited
+@without_collection
 def load(
     *paths: str | os.PathLike[str],
     top: str | None = None,
@@ -102,6 +105,7 @@ def load(
 
 
 @limited
+@without_collection
 def load_all(
     *paths: str | os.PathLike[str],
     format: str | None = None,

@@ -1,5 +1,7 @@
 """Telling formats apart, and files of formulas and sets."""
 
+import gc
+
 import networkx as nx
 import pytest
 
@@ -82,6 +84,12 @@ def test_a_network_file_takes_its_keywords(write):
 def test_graphml_in_an_xml_file(tmp_path):
     nx.write_graphml(nx.cycle_graph(3), tmp_path / "ring.xml")
     assert br.load(tmp_path / "ring.xml").reliability(0.9) == pytest.approx(0.972)
+
+
+def test_the_garbage_collector_runs_again_after_an_error(tmp_path):
+    with pytest.raises(br.ModelError):
+        br.load(tmp_path / "absent.xml")
+    assert gc.isenabled()
 
 
 def test_bad_arguments(write, tmp_path):
