@@ -6,8 +6,8 @@ import numpy as np
 
 from .._base.kernels import Array
 from .._compile.compiler import compile_formula
-from .._compile.modules import modules, with_independent_groups
-from .._compile.simplify import simplified
+from .._compile.modules import modules
+from .._compile.simplify import prepared
 from .._compile.writer import mapped
 from .._model.builder import Builder
 from .._model.formula import FALSE, Formula, Gate
@@ -26,8 +26,8 @@ class HardCore(NamedTuple):
 
 def hard_core(formula: Formula, p: Array, q: Array) -> HardCore:
     """Return the part of `formula` that is left when its easy modules have been solved."""
-    formula = with_independent_groups(simplified(formula))
-    known = {index + 1: (p[..., index], q[..., index]) for index in range(formula.n)}
+    formula, indices = prepared(formula)
+    known = {node: (p[..., index], q[..., index]) for node, index in enumerate(indices, 1)}
 
     def columns(nodes: list[int]) -> tuple[Array, Array]:
         both = np.empty((2, *p.shape[:-1], len(nodes)), p.dtype)

@@ -5,20 +5,24 @@ counting, and lets the same source run on arrays of fractions or big integers.
 """
 
 import functools
+import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .limits import checkpoint
+from .limits import checkpoint, report
 
 Array: TypeAlias = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 # About what plain Python does in a tenth of the time that importing Numba takes.
 PYTHON_STEPS = 20_000
+_IMPORT_SECONDS = 0.5
+_LOAD_SECONDS = 0.02
 
 _unregistered: list[Callable[..., Any]] = []
 _compiling = threading.Lock()
@@ -38,12 +42,20 @@ class Kernel:
         self.plain = function
         self._dispatcher: Any = None
         self._ready = False
+        self._plain_seconds = 0.0
 
     def __call__(self, steps: float, *args: Any) -> Any:
         """Run on `args`, in the form that suits a job of about `steps` steps."""
-        if (steps <= PYTHON_STEPS and not self._ready) or _holds_objects(args):
+        if _holds_objects(args):
             return self.plain(*args)
-        return self.compiled(*args)
+        # Many small jobs add up to a large one, which is then worth the cost of loading.
+        loading = _LOAD_SECONDS if "numba" in sys.modules else _IMPORT_SECONDS
+        if self._ready or steps > PYTHON_STEPS or self._plain_seconds > loading:
+            return self.compiled(*args)
+        started = time.perf_counter()
+        result = self.plain(*args)
+        self._plain_seconds += time.perf_counter() - started
+        return result
 
     def compiled(self, *args: Any) -> Any:
         """Run the compiled form, without the GIL."""
@@ -54,6 +66,7 @@ class Kernel:
             while thread.is_alive():
                 thread.join(0.05)
                 checkpoint()
+                report("compiling inner loops, which are kept for later runs")
         return self._dispatcher(*args)
 
     def _compile(self, args: tuple[Any, ...]) -> None:

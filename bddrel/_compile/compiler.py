@@ -8,9 +8,9 @@ from .._base.options import current_options
 from .._diagram.diagram import Diagram
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .assemble import Assembler, Source
-from .modules import modules, with_independent_groups
+from .modules import modules
 from .search import build_module
-from .simplify import normalised, simplified
+from .simplify import normalised, prepared
 from .votes import vote_diagram
 
 
@@ -26,10 +26,10 @@ class Compiled(NamedTuple):
 def compile_formula(formula: Formula) -> Compiled:
     """Compile a formula, module by module."""
     started = time.perf_counter()
-    formula = with_independent_groups(simplified(formula))
+    formula, indices = prepared(formula)
     assembler = Assembler(formula.n)
     # What each node stands for: a source, or a constant if its module turned out to be one.
-    meaning: dict[int, Source | int] = {node + 1: Source(node) for node in range(formula.n)}
+    meaning: dict[int, Source | int] = dict(enumerate(map(Source, indices), 1))
     meaning[0] = FALSE
     chosen = current_options().engine
     largest, engine = 0, "oxidd" if chosen == "auto" else chosen

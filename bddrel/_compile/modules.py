@@ -52,8 +52,6 @@ def module_flags(formula: Formula) -> list[bool]:
 def with_independent_groups(formula: Formula) -> Formula:
     """Give each independent group of an AND's arguments a gate, so that it becomes a module."""
     counts = use_counts(formula)
-    if max(counts) <= 1:
-        return formula
     flags, first = module_flags(formula), formula.n + 1
     writer = Writer(formula.n)
     image = writer.identity()

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from .._diagram.diagram import Diagram
 from .._model.formula import Formula
+from .canonical import canonical
+from .modules import with_independent_groups
 from .rewrite import factor_out, merge_nested, share_common_arguments, use_context
 from .writer import Writer, mapped, use_counts
 
@@ -31,9 +33,19 @@ def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula
 
 def simplified(formula: Formula) -> Formula:
     """Return an equivalent formula in normal form, as small as the rewriting rules make it."""
+    return _rewritten(merge_nested(normalised(formula)))
+
+
+def prepared(formula: Formula) -> tuple[Formula, Sequence[int]]:
+    """Return a formula simplified and ready to split, and the old index of each variable."""
     formula = merge_nested(normalised(formula))
-    if max(use_counts(formula)) <= 1:
-        return formula
+    if max(use_counts(formula)) <= 1:  # with nothing shared, every gate is a module already
+        return formula, range(formula.n)
+    formula, indices = canonical(formula)
+    return with_independent_groups(_rewritten(formula)), indices
+
+
+def _rewritten(formula: Formula) -> Formula:
     for _ in range(_MAX_ROUNDS):
         before = formula.size
         formula = merge_nested(factor_out(use_context(formula)))
