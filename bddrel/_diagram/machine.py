@@ -23,17 +23,25 @@ _START, _AFTER_LOW, _AFTER_HIGH, _AFTER_INNER = 0, 1, 2, 3
 
 @inlined
 def find_or_add(nodes: Array, table: Array, state: Array, level: int, low: int, high: int) -> int:
-    mask = len(table) - 1
-    slot = mix(low, high, level) & mask
-    while table[slot]:
-        node = int(table[slot])
-        if nodes[node, 1] == low and nodes[node, 2] == high and nodes[node, 0] == level:
-            return node
-        slot = (slot + 1) & mask
-    node = int(state[COUNT])
-    state[COUNT] += 1
+    """Return the node (level, low, high), adding it if it is new.
+
+    Most nodes are the first whose newer child is some given node. Such a one is noted in column 3
+    of that child, which is still in the processor's cache, and only the others in the hash table.
+    """
+    newer, node = max(low, high), int(state[COUNT])
+    known = int(nodes[newer, 3])
+    if known:
+        slot = mix(low, high, level) & (len(table) - 1)
+        while known:
+            if nodes[known, 1] == low and nodes[known, 2] == high and nodes[known, 0] == level:
+                return known
+            slot = (slot + 1) & (len(table) - 1)
+            known = int(table[slot])
+        table[slot] = node
+    else:
+        nodes[newer, 3] = node
     nodes[node, 0], nodes[node, 1], nodes[node, 2] = level, low, high
-    table[slot] = node
+    state[COUNT] += 1
     return node
 
 
@@ -151,7 +159,11 @@ def index_nodes(nodes: Array, table: Array, first: int, end: int) -> None:
     """Enter distinct nodes into the unique table."""
     mask = len(table) - 1
     for node in range(first, end):
-        slot = mix(nodes[node, 1], nodes[node, 2], nodes[node, 0]) & mask
+        newer = max(nodes[node, 1], nodes[node, 2])
+        if nodes[newer, 3] == 0 or nodes[newer, 3] == node:
+            nodes[newer, 3] = node
+            continue
+        slot = (mix(nodes[node, 1], nodes[node, 2], nodes[node, 0]) + 1) & mask
         while table[slot]:
             slot = (slot + 1) & mask
         table[slot] = node

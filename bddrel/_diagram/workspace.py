@@ -12,7 +12,7 @@ from . import machine
 from .diagram import Diagram, tidy
 
 _SLICE = 1 << 20
-_BYTES_PER_NODE = 12 + 8 + 8
+_BYTES_PER_NODE = 16 + 8 + 8
 _CHEAP_NODES = 1 << 21
 _MAX_NODES = 1 << 30
 
@@ -24,7 +24,7 @@ class Workspace:
         self._stack = np.zeros((levels + 3, 5), np.int32)
         self._state = np.array([2, 0, 0, 0], np.int64)
         self._steps = 0
-        self._nodes = np.array([[-1, 0, 0], [-1, 1, 1]], np.int32)
+        self._nodes = np.array([[-1, 0, 0, 0], [-1, 1, 1, 0]], np.int32)
         self._cache = np.zeros((1, 4), np.int32)
         self._resize(expected_nodes + 2 * len(self._stack) + 64)
 
@@ -32,7 +32,7 @@ class Workspace:
     def holding(diagram: Diagram) -> Workspace:
         """Return a workspace that starts with the nodes of `diagram`, under the same numbers."""
         space = Workspace(len(diagram.tests), diagram.size)
-        space._nodes[: diagram.size] = np.column_stack([diagram.level, diagram.low, diagram.high])
+        space._nodes[: diagram.size, :3] = np.column_stack([diagram.level, diagram.low, diagram.high])
         space._state[machine.COUNT] = space._steps = diagram.size
         space._index()
         return space
@@ -40,7 +40,7 @@ class Workspace:
     @property
     def nodes(self) -> Array:
         """The rows (level, low, high), children before parents. Valid until the next operation."""
-        return self._nodes[: self._state[machine.COUNT]]
+        return self._nodes[: self._state[machine.COUNT], :3]
 
     def run(self, program: Array, inputs: ArrayLike = (0, 1)) -> Array:
         """Run rows of (operation, x, y, level), and return the registers.
@@ -125,8 +125,8 @@ class Workspace:
         if capacity > _MAX_NODES:
             raise LimitError(f"a diagram passed {_MAX_NODES:,} nodes; try bounds instead")
         reserve(capacity * _BYTES_PER_NODE, f"a table of {capacity:,} diagram nodes")
-        old = self.nodes
-        self._nodes = np.empty((capacity, 3), np.int32)
+        old = self._nodes[: len(self.nodes)]
+        self._nodes = np.zeros((capacity, 4), np.int32)
         self._nodes[: len(old)] = old
         self._table = np.zeros(2 * capacity, np.int32)
         # An entry's slot in a larger cache is its old slot plus a multiple of the old length.

@@ -18,7 +18,7 @@ _PAIRS, _VISITED, _BUILT, _LEVEL, _CUTS = 2, 3, 4, 5, 6
 # The columns of a pair. LINK is the next pair waiting at its level, and later the level itself.
 _A, _B, _LINK, _LOW, _HIGH, _RESULT, _SLOT, _VISIT = range(8)
 _SLICE = 1 << 19
-_BYTES_PER_NODE = 12 + 16 + 8 + (32 + 8 + 8) // 4
+_BYTES_PER_NODE = 16 + 16 + 8 + (32 + 8 + 8) // 4
 
 
 class Cutting(NamedTuple):
@@ -47,8 +47,8 @@ def truncated(
     capacity = 1 << max(8, expected_nodes.bit_length())
     while not abandon():
         reserve(capacity * _BYTES_PER_NODE, "tighter bounds")
-        nodes, values = np.empty((capacity, 3), np.int32), np.empty((capacity, 2))
-        nodes[:2], values[:2] = [[-1, 0, 0], [-1, 1, 1]], np.eye(2)
+        nodes, values = np.zeros((capacity, 4), np.int32), np.empty((capacity, 2))
+        nodes[:2, :3], values[:2] = [[-1, 0, 0], [-1, 1, 1]], np.eye(2)
         store = nodes, values, np.zeros(2 * capacity, np.int32)
         pairs = np.zeros((capacity // 4, 8), np.int32), np.zeros(capacity // 4)
         queues = np.zeros(capacity // 2, np.int32), np.zeros(len(cutting.weights), np.int32)
@@ -59,7 +59,7 @@ def truncated(
             checkpoint()
             status = _run(4 * capacity, rows, registers, *cutting, *store, *pairs, *queues, state)
         if status == DONE:
-            return Truncated(nodes[: state[COUNT]], values, registers, int(state[_CUTS]))
+            return Truncated(nodes[: state[COUNT], :3], values, registers, int(state[_CUTS]))
         del nodes, values, store, pairs, queues
         capacity *= 4 if capacity < 1 << 22 else 2
     return None
