@@ -8,28 +8,23 @@ kernels, except in the row that says so.
 
 import csv
 import math
-import multiprocessing
 import os
-import resource
 import time
 import tracemalloc
-from typing import NamedTuple
+from functools import partial
 
 import networkx as nx
 import topohub
 
 import bddrel as br
+from benchmarks import measuring
+from benchmarks.measuring import BYTES, Run, duration, heading, show, show_ratio
 from tests.graphs import grid, shuffled
 from tests.support import DATA
 
 P = 0.9
-SECONDS, BYTES = 100, 8 << 30
-
-
-class Run(NamedTuple):
-    value: float = math.nan
-    seconds: float = math.inf
-    peak: float = math.inf  # bytes
+SECONDS = 100
+capped = partial(measuring.capped, seconds=SECONDS)
 
 
 def ours(graph, terminals, warm=True):
@@ -59,33 +54,6 @@ def graphillion(graph, terminals, traversal, source):
     GraphSet.set_universe(edges, traversal=traversal, source=source)
     value = GraphSet.reliability(dict.fromkeys(GraphSet.universe(), P), terminals or list(graph))
     return value, time.perf_counter() - started
-
-
-def _measure(connection, function, args):
-    resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
-    connection.send("started")
-    try:
-        value, seconds = function(*args)
-    except (MemoryError, RuntimeError, br.LimitError):
-        return
-    connection.send((value, seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
-
-
-def capped(function, *args, seconds=SECONDS):
-    """Return the `Run` of a function in a new process; infinite if it passes a cap."""
-    context = multiprocessing.get_context("spawn")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_measure, args=(sender, function, args))
-    process.start()
-    sender.close()
-    try:
-        receiver.recv()
-        return Run(*receiver.recv()) if receiver.poll(seconds) else Run()
-    except EOFError:
-        return Run()
-    finally:
-        process.kill()
-        process.join()
 
 
 def best_of_graphillion(graph, terminals):
@@ -119,15 +87,6 @@ def square(size, corners):
     return nx.grid_2d_graph(size, size), [(0, 0), (size - 1, size - 1)] if corners else None
 
 
-def show(case, own, peer="", target="", met=None):
-    verdict = {None: "", True: "yes", False: "**no**"}[met]
-    print(f"| {case} | {own} | {peer} | {target} | {verdict} |", flush=True)
-
-
-def duration(seconds):
-    return f"{seconds:.3g} s" if math.isfinite(seconds) else "did not finish"
-
-
 def compare(case, problems, share, target):
     own = peer = 0.0
     for problem in problems:
@@ -135,7 +94,7 @@ def compare(case, problems, share, target):
         if abs(mine.value - theirs.value) > 1e-10:
             raise SystemExit(f"{case}: bddrel gives {mine.value}, Graphillion {theirs.value}")
         own, peer = own + mine.seconds, peer + theirs.seconds
-    show(case, duration(own), duration(peer), target, math.isfinite(own) and own <= share * peer)
+    show_ratio(case, own, peer, share, target)
 
 
 def ladders():
@@ -151,7 +110,7 @@ def ladders():
 
 
 def main():
-    print("| Case | bddrel | Graphillion | Target | Met |\n|---|---|---|---|---|")
+    heading("Graphillion")
     compare("10×10 grid, corner to corner", [square(10, True)], 1 / 3, "a third of the time")
     show(
         "The same, loading the kernels too",

@@ -2,23 +2,16 @@
 
 import csv
 import math
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeVar
 
 import bddrel as br
+from benchmarks.measuring import timed
 from tests.support import DATA
 
-_T = TypeVar("_T")
 Row = tuple[str, str, str, bool]
 
 SECONDS = 10
-
-
-def timed(job: Callable[[], _T]) -> tuple[_T, float]:
-    started = time.perf_counter()
-    return job(), time.perf_counter() - started
 
 
 def coherence_row(folder: Path, trees: list[str]) -> Row:
@@ -76,7 +69,7 @@ def main() -> None:
         *formula_rows(folder, expected),
         *bound_rows(folder, expected["das9209"]),
     ]
-    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    print("\n| Measure | Result | Target | Met |\n|---|---|---|---|")
     for *cells, met in rows:
         print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |")
 

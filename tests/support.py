@@ -1,5 +1,6 @@
 """Random systems with truth tables of their own, brute-force answers, and outside data."""
 
+import csv
 import itertools
 import math
 from fractions import Fraction
@@ -17,6 +18,12 @@ needs_data = pytest.mark.skipif(
 )
 
 BRIDGE_PATHS = [{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]
+
+
+def reference_rows(folder):
+    """Return the rows of a public set's table of expected values; none if it is absent."""
+    path = DATA / folder / "expected.csv"
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
 
 
 def subsets(names):

@@ -1,4 +1,3 @@
-import csv
 import math
 
 import numpy as np
@@ -16,7 +15,7 @@ from bddrel._compile.program import program_of
 from bddrel._compile.simplify import normalised
 from bddrel._model.simulate import simulate
 from tests.compile.test_compiler import STATES, random_tree
-from tests.support import DATA, cases, minimal, needs_data, unequal
+from tests.support import DATA, cases, minimal, needs_data, reference_rows, unequal
 
 
 def without_exact_try(system):
@@ -85,7 +84,7 @@ def test_a_network_inside_a_formula():
 @needs_data
 @pytest.mark.parametrize("seconds", [0.15, pytest.param(3, marks=pytest.mark.slow)])
 def test_bounds_enclose_every_aralia_tree(seconds):
-    for row in csv.DictReader((DATA / "aralia/expected.csv").read_text().splitlines()):
+    for row in reference_rows("aralia"):
         system = without_exact_try(br.load(DATA / f"aralia/{row['tree']}.xml"))
         with br.options(time_limit=seconds):
             lower, upper = system.bounds(method="anytime").unreliability
