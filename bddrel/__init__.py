@@ -1,29 +1,81 @@
-"""Exact reliability analysis with binary decision diagrams."""
+"""Exact reliability analysis with binary decision diagrams.
 
-import importlib
-from typing import Any
+Examples
+--------
+>>> import bddrel as br
+>>> br.parse("a & (b | c)").reliability(0.5)
+0.375
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from ._base.version import __version__
 
+__all__ = [
+    "BddrelError",
+    "Exponential",
+    "LimitError",
+    "ModelError",
+    "Repairable",
+    "SetFamily",
+    "System",
+    "Weibull",
+    "__version__",
+    "coherent_systems",
+    "component",
+    "consecutive",
+    "from_cuts",
+    "from_dd",
+    "from_function",
+    "from_network",
+    "from_paths",
+    "k_out_of_n",
+    "load",
+    "load_all",
+    "options",
+    "parallel",
+    "parse",
+    "series",
+    "threshold",
+]
+
+# Names are imported on first use, so that the command starts quickly and can catch an early Ctrl-C.
 _HOMES = {
-    "_base.errors": "BddrelError LimitError ModelError",
-    "_base.options": "options",
-    "_analysis.family": "SetFamily",
-    "_model.lifetimes": "Exponential Repairable Weibull",
-    "_system.system": "System",
-    "_system.building": "component from_cuts from_paths k_out_of_n parallel series",
-    "_system.special": "coherent_systems consecutive from_function threshold",
-    "_system.loading": "load load_all parse",
-    "_system.networks": "from_network",
-    "_system.interop": "from_dd",
+    "._analysis.family": "SetFamily",
+    "._base.errors": "BddrelError LimitError ModelError",
+    "._base.options": "options",
+    "._model.lifetimes": "Exponential Repairable Weibull",
+    "._system.building": "component from_cuts from_paths k_out_of_n parallel series",
+    "._system.interop": "from_dd",
+    "._system.loading": "load load_all parse",
+    "._system.networks": "from_network",
+    "._system.special": "coherent_systems consecutive from_function threshold",
+    "._system.system": "System",
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-__all__ = ["__version__", *sorted(_HOME_OF)]
 
+if _typing.TYPE_CHECKING:
+    from . import plot as plot
+    from ._analysis.family import SetFamily
+    from ._base.errors import BddrelError, LimitError, ModelError
+    from ._base.options import options
+    from ._model.lifetimes import Exponential, Repairable, Weibull
+    from ._system.building import component, from_cuts, from_paths, k_out_of_n, parallel, series
+    from ._system.interop import from_dd
+    from ._system.loading import load, load_all, parse
+    from ._system.networks import from_network
+    from ._system.special import coherent_systems, consecutive, from_function, threshold
+    from ._system.system import System
+else:
 
-def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return importlib.import_module(".plot", __name__)
-    if name not in _HOME_OF:
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return _importlib.import_module(".plot", __name__)
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(_importlib.import_module(home, __name__), name)
+                return globals()[name]
         raise AttributeError(f"module 'bddrel' has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOME_OF[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "plot"]

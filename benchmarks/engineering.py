@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -17,20 +16,17 @@ from xml.etree import ElementTree
 import networkx as nx
 
 import bddrel as br
+from benchmarks.measuring import timed
+from tests.support import DATA
 
-ARALIA = Path(__file__).resolve().parents[2] / "shared" / "data" / "aralia"
+ARALIA = DATA / "aralia"
 SAMPLES = 10_000
 SIGNATURE_SECONDS = 10
 
 
 def best_of_three(action):
     """Return the shortest time and the result."""
-    times = []
-    while len(times) < 3 and sum(times) < 10:
-        started = time.perf_counter()
-        result = action()
-        times.append(time.perf_counter() - started)
-    return min(times), result
+    return min((timed(action)[::-1] for _ in range(3)), key=lambda pair: pair[0])
 
 
 def with_lognormal_events(source, folder):
@@ -81,7 +77,7 @@ def main():
     grid = partial(br.from_network, nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])
     rows.append(signature_row("baobab1", partial(br.load, ARALIA / "baobab1.xml")))
     rows.append(signature_row("the 6×6 grid", grid))
-    print("| Case | bddrel | Target | Met |\n|---|---|---|---|")
+    print("\n| Case | bddrel | Target | Met |\n|---|---|---|---|")
     for case, seconds, target, met in rows:
         print(f"| {case} | {seconds:.3f} s | {target} | {'yes' if met else 'no'} |")
 

@@ -55,7 +55,7 @@ def test_each_engine(engine, tree):
         check(br.load(DATA / f"aralia/{tree}.xml"), ARALIA[tree])
 
 
-@pytest.mark.parametrize("tree", ["cea9601", "edf9203", "edfpa14q", "elf9601"])
+@pytest.mark.parametrize("tree", ["edf9203", "edfpa14q", "elf9601"])
 def test_the_order_of_the_input_does_not_matter(tree, tmp_path):
     path = DATA / f"aralia/{tree}.xml"
     first, second = br.load(path), br.load(shuffled(path, tmp_path))

@@ -1,5 +1,7 @@
 """Component names: what may be one, their natural order, and help with misspellings."""
 
+import heapq
+import itertools
 import numbers
 import re
 from collections.abc import Iterable
@@ -11,6 +13,7 @@ Name: TypeAlias = "str | int | tuple[Name, ...]"
 
 _DIGITS = re.compile(r"([0-9]+)")
 _MAX_NESTING = 32
+_COMPARED = 2_000
 
 
 def as_name(value: object, _depth: int = 0) -> Name:
@@ -64,8 +67,14 @@ def suggestion(wrong: object, known: Iterable[object]) -> str:
     """Return "; did you mean ...?" with the nearest known name, or an empty string."""
     import difflib
 
+    text = str(wrong).casefold()[:200]
     by_text = {str(name).casefold(): name for name in known}
-    nearest = difflib.get_close_matches(str(wrong).casefold(), by_text, n=1, cutoff=0.4)
+    # difflib is slow, so it sees only the names that share the most pairs of letters.
+    pairs = set(itertools.pairwise(text))
+    likely = heapq.nlargest(
+        _COMPARED, by_text, key=lambda other: len(pairs.intersection(itertools.pairwise(other)))
+    )
+    nearest = difflib.get_close_matches(text, likely, n=1, cutoff=0.4)
     return f"; did you mean {by_text[nearest[0]]!r}?" if nearest else ""
 
 

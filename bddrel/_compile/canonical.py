@@ -1,7 +1,7 @@
-"""Renumbering a formula by its shape alone, so that no choice depends on how it was typed.
+"""Renumbering a formula by its shape alone, so that little depends on how it was typed.
 
-Colour refinement hashes each node with what lies below and above it. Nodes that it cannot tell
-apart are nearly always symmetric, and then their order does not matter.
+Colour refinement hashes each node with what lies below and above it. Only nodes that it cannot tell
+apart, such as identical trains, keep the order that they came in.
 """
 
 from .._base.limits import checkpoint

@@ -1,17 +1,26 @@
 """The whole way from a formula to its diagram."""
 
 import time
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
+from .._base.errors import BddrelError
 from .._base.limits import limited
 from .._base.options import current_options
 from .._diagram.diagram import Diagram
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .assemble import Assembler, Source
+from .engines import cudd
 from .modules import modules
 from .search import build_module
 from .simplify import normalised, prepared
 from .votes import vote_diagram
+
+# What a node of the formula has become: a source, or a constant if its module turned out to be one.
+_Meaning: TypeAlias = Source | int
+
+# An engine that the user names builds all of a formula up to this size, as a check on the others.
+_SMALL_FORMULA = 200
 
 
 class Compiled(NamedTuple):
@@ -25,52 +34,69 @@ class Compiled(NamedTuple):
 @limited
 def compile_formula(formula: Formula) -> Compiled:
     """Compile a formula, module by module."""
-    started = time.perf_counter()
+    started, chosen = time.perf_counter(), current_options().engine
+    if chosen == "dd" and not cudd.is_available():
+        raise BddrelError("this installation of dd has no CUDD; use the engine 'auto' or 'oxidd'")
     formula, indices = prepared(formula)
-    assembler = Assembler(formula.n)
-    # What each node stands for: a source, or a constant if its module turned out to be one.
-    meaning: dict[int, Source | int] = dict(enumerate(map(Source, indices), 1))
-    meaning[0] = FALSE
-    chosen = current_options().engine
-    largest, engine = 0, "oxidd" if chosen == "auto" else chosen
-
-    def meaning_of(literal: int, nodes: list[int] | None = None) -> Source | int:
-        node = literal >> 1
-        found = meaning[nodes[node - 1] if nodes and node else node]
-        if isinstance(found, int):
-            return found ^ (literal & 1)
-        return Source(found.test, found.negated != bool(literal & 1))
-
+    compiler = _ModuleCompiler(formula, chosen)
+    meanings: dict[int, _Meaning] = {0: FALSE, **dict(enumerate(map(Source, indices), 1))}
     for node, part, inputs in modules(formula):
-        known = [meaning[source] for source in inputs]
-        if any(isinstance(found, int) for found in known):
-            values = [f if isinstance(f, int) else variable(i) for i, f in enumerate(known)]
+        meanings[node] = compiler.add(part, [meanings[source] for source in inputs])
+    top = _signed(meanings[formula.top >> 1], formula.top)
+    if isinstance(top, int):
+        diagram = Diagram.constant(formula.n, top)
+    else:
+        diagram = compiler.assembler.finish(top)
+    return Compiled(diagram, compiler.engine, time.perf_counter() - started)
+
+
+class _ModuleCompiler:
+    def __init__(self, whole: Formula, chosen: str) -> None:
+        self.assembler = Assembler(whole.n)
+        self.engine = "oxidd" if chosen == "auto" else chosen
+        self._largest = 0
+        nodes = sum(g.block.size for g in whole.gates if isinstance(g.block, Diagram))
+        self._shortcuts = chosen == "auto" or whole.size + nodes // 20 > _SMALL_FORMULA
+        self._built: dict[object, Diagram] = {}  # real models repeat one subsystem many times
+
+    def add(self, part: Formula, inputs: Sequence[_Meaning]) -> _Meaning:
+        """Compile one module, whose variables stand for `inputs`."""
+        if any(isinstance(known, int) for known in inputs):
+            values = [k if isinstance(k, int) else variable(i) for i, k in enumerate(inputs)]
             part = normalised(part, values)
         if not part.gates:
-            meaning[node] = meaning_of(part.top, inputs)
-            continue
+            return _signed([FALSE, *inputs][part.top >> 1], part.top)
         gate = part.gates[-1]
-        if len(part.gates) == 1 and gate.op is not Op.XOR and _distinct(gate.args):
-            sources = [s for a in gate.args if isinstance(s := meaning_of(a, inputs), Source)]
+        independent = len(part.gates) == 1 and len({a >> 1 for a in gate.args}) == len(gate.args)
+        if independent and gate.op is not Op.XOR and self._shortcuts:
+            signed = (_signed(inputs[(arg >> 1) - 1], arg) for arg in gate.args)
+            sources = [source for source in signed if isinstance(source, Source)]
             if gate.op is Op.AND:
-                test = assembler.add_series(sources[::-1])
+                test = self.assembler.add_series(sources[::-1])
             elif isinstance(gate.block, Diagram):
-                test = assembler.add(gate.block, sources)
+                test = self.assembler.add(gate.block, sources)
             else:
-                test = assembler.add(vote_diagram(gate.k, len(sources)), sources)
-            meaning[node] = Source(test, bool(part.top & 1))
-            continue
-        diagram, builder = build_module(part)
-        largest, engine = max((largest, engine), (diagram.size, builder))
+                test = self.assembler.add(vote_diagram(gate.k, len(sources)), sources)
+            return _signed(Source(test), part.top)
+        diagram = self._build(part)
         if diagram.root <= TRUE:
-            meaning[node] = diagram.root
-        else:
-            sources = [found if isinstance(found, Source) else Source(0) for found in known]
-            meaning[node] = Source(assembler.add(diagram, sources))
-    top = meaning_of(formula.top)
-    diagram = Diagram.constant(formula.n, top) if isinstance(top, int) else assembler.finish(top)
-    return Compiled(diagram, engine, time.perf_counter() - started)
+            return diagram.root
+        # An input that is constant is no longer tested, so any source can hold its place.
+        sources = [known if isinstance(known, Source) else Source(0) for known in inputs]
+        return Source(self.assembler.add(diagram, sources))
+
+    def _build(self, part: Formula) -> Diagram:
+        key = part.n, part.gates, part.top
+        if key not in self._built:
+            diagram, engine = build_module(part)
+            if diagram.size > self._largest:
+                self._largest, self.engine = diagram.size, engine
+            self._built[key] = diagram
+        return self._built[key]
 
 
-def _distinct(args: tuple[int, ...]) -> bool:
-    return len({arg >> 1 for arg in args}) == len(args)
+def _signed(meaning: _Meaning, literal: int) -> _Meaning:
+    """Return `meaning`, negated if `literal` is."""
+    if not literal & 1:
+        return meaning
+    return meaning ^ 1 if isinstance(meaning, int) else Source(meaning.test, not meaning.negated)

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from .._base.errors import BddrelError, OutOfMemoryError
+from .._base.errors import OutOfMemoryError
 from .._base.limits import report
 from .._base.options import current_options
 from .._base.parallel import side_by_side
@@ -36,8 +36,6 @@ _FIXED_ORDERS = [orders.lightest_first, orders.nearest_first, orders.heaviest_fi
 def build_module(formula: Formula) -> tuple[Diagram, str]:
     """Return the flat diagram of a formula in normal form, and the engine that built it."""
     engine = current_options().engine
-    if engine == "dd" and not cudd.is_available():
-        raise BddrelError("this installation of dd has no CUDD; use the engine 'auto' or 'oxidd'")
     order = orders.deepest_first(formula)
     if engine != "dd" and formula.n <= _SMALL_LEVELS:
         from .engines.oxidd import run_small

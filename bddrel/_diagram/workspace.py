@@ -32,7 +32,9 @@ class Workspace:
     def holding(diagram: Diagram) -> Workspace:
         """Return a workspace that starts with the nodes of `diagram`, under the same numbers."""
         space = Workspace(len(diagram.tests), diagram.size)
-        space._nodes[: diagram.size, :3] = np.column_stack([diagram.level, diagram.low, diagram.high])
+        space._nodes[: diagram.size, :3] = np.column_stack(
+            [diagram.level, diagram.low, diagram.high]
+        )
         space._state[machine.COUNT] = space._steps = diagram.size
         space._index()
         return space
