@@ -41,6 +41,7 @@ class Kernel:
         functools.update_wrapper(self, function)
         self.plain = function
         self._dispatcher: Any = None
+        self._loader: threading.Thread | None = None
         self._ready = False
         self._plain_seconds = 0.0
 
@@ -61,8 +62,11 @@ class Kernel:
         """Run the compiled form, without the GIL."""
         if not self._ready:
             # The first compilation takes seconds, and limits must hold meanwhile.
-            thread = threading.Thread(target=self._compile, args=(args,), name="bddrel-compile")
-            thread.start()
+            thread = self._loader
+            if thread is None or not thread.is_alive():
+                thread = threading.Thread(target=self._compile, args=(args,), name="bddrel-compile")
+                thread.start()
+                self._loader = thread
             while thread.is_alive():
                 thread.join(0.05)
                 checkpoint()
