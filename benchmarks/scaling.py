@@ -3,9 +3,9 @@
 Run as `python -m benchmarks.scaling`.
 """
 
-import os
 import sys
 import tempfile
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -50,14 +50,17 @@ def built(shape, n):
 
 
 def growth(shape, n, path):
-    """Return the memory that an analysis adds, and its seconds."""
+    """Return the most memory that an analysis holds, and its seconds in a run without tracing."""
+
+    def analyse():
+        return (br.load(path) if path else built(shape, n)).reliability(0.9)
+
     for _ in range(2):  # loads the kernels
         built(shape, 2500).reliability(0.9)
-    before = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
-    _, seconds = timed(lambda: (br.load(path) if path else built(shape, n)).reliability(0.9))
-    status = Path("/proc/self/status").read_text().split()
-    return 1024 * int(status[status.index("VmHWM:") + 1]) - before, seconds
+    _, seconds = timed(analyse)
+    tracemalloc.start()
+    analyse()
+    return tracemalloc.get_traced_memory()[1], seconds
 
 
 def sizes():

@@ -106,29 +106,29 @@ def sets_by_weight(family: Diagram, weights: Array, largest: int) -> Iterator[li
     least = _least_cost_function(family, costs, largest)
     low, high, tests, level = family.low, family.high, family.tests, family.level
     ticket = itertools.count(0, -1)  # among equals, the newest and deepest goes first
-    heap: list[tuple[float, int, float, int, int, Any, _Chain]] = []
-
-    def offer(spent: float, room: int, node: int, later: Any, chosen: _Chain) -> None:
-        if node and (rest := least(node, later, room)) < np.inf:
-            heapq.heappush(
-                heap, (round(spent + rest, 11), next(ticket), spent, room, node, later, chosen)
-            )
-
-    offer(0.0, largest, family.root, None, None)
+    heap: list[tuple[float, int, int, int, Any, _Chain]] = []
+    if least(family.root, None, largest) < np.inf:
+        heap.append((0.0, next(ticket), largest, family.root, None, None))
     while heap:
         checkpoint()
-        _, _, spent, room, node, later, chosen = heapq.heappop(heap)
+        excess, _, room, node, later, chosen = heapq.heappop(heap)
         while node == 1 and later is not None:
             node, later, _ = later
         if node == 1:
             yield _members(chosen)
             continue
-        offer(spent, room, int(low[node]), later, chosen)
-        if (test := int(tests[level[node]])) >= 0:
-            offer(spent + costs[test], room - 1, int(high[node]), later, (test, chosen))
+        test, after = int(tests[level[node]]), int(high[node])
+        steps = [(0.0, room, int(low[node]), later, chosen)]
+        if test >= 0:
+            steps.append((float(costs[test]), room - 1, after, later, (test, chosen)))
         else:
-            after = int(high[node])
-            offer(spent, room, -test, (after, later, least(after, later, None)), chosen)
+            steps.append((0.0, room, -test, (after, later, least(after, later, None)), chosen))
+        totals = [cost + least(node, later, room) for cost, room, node, later, _ in steps]
+        # The cheaper step keeps its parent's key exactly, so that rounding cannot turn a dive
+        # through many equal sets into a search of them all.
+        for total, step in zip(totals, steps, strict=True):
+            if total < np.inf:
+                heapq.heappush(heap, (excess + (total - min(totals)), next(ticket), *step[1:]))
 
 
 def _least_cost_function(

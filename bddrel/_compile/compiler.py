@@ -4,15 +4,12 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from .._base.errors import BddrelError
 from .._base.limits import limited
 from .._base.options import current_options
 from .._diagram.diagram import Diagram
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .assemble import Assembler, Source
-from .engines import cudd
 from .modules import modules
-from .search import build_module
 from .simplify import normalised, prepared
 from .votes import vote_diagram
 
@@ -35,8 +32,10 @@ class Compiled(NamedTuple):
 def compile_formula(formula: Formula) -> Compiled:
     """Compile a formula, module by module."""
     started, chosen = time.perf_counter(), current_options().engine
-    if chosen == "dd" and not cudd.is_available():
-        raise BddrelError("this installation of dd has no CUDD; use the engine 'auto' or 'oxidd'")
+    if chosen == "dd":
+        from .engines import cudd
+
+        cudd.require()
     formula, indices = prepared(formula)
     compiler = _ModuleCompiler(formula, chosen)
     meanings: dict[int, _Meaning] = {0: FALSE, **dict(enumerate(map(Source, indices), 1))}
@@ -88,6 +87,8 @@ class _ModuleCompiler:
     def _build(self, part: Formula) -> Diagram:
         key = part.n, part.gates, part.top
         if key not in self._built:
+            from .search import build_module
+
             diagram, engine = build_module(part)
             if diagram.size > self._largest:
                 self._largest, self.engine = diagram.size, engine

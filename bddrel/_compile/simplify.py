@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .._base.collector import without_collection
 from .._diagram.diagram import Diagram
 from .._model.formula import Formula
 from .canonical import canonical
@@ -36,6 +37,7 @@ def simplified(formula: Formula) -> Formula:
     return _rewritten(merge_nested(normalised(formula)))
 
 
+@without_collection
 def prepared(formula: Formula) -> tuple[Formula, Sequence[int]]:
     """Return a formula simplified and ready to split, and the old index of each variable."""
     formula = merge_nested(normalised(formula))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
@@ -107,6 +108,7 @@ class _Merger:
         return replace(bare, laws=self._laws, labels=self._labels, aliases=aliases, groups=groups)
 
 
+@without_collection
 def written_out(combination: Combination) -> Model:
     """Return the one model that a combination stands for."""
     order: dict[Model | Combination, None] = {}

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .._analysis.structure import Structure
+from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
-from .._formats.collector import without_collection
 from .system import System
 
 if TYPE_CHECKING:

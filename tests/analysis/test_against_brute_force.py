@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import bddrel as br
 from tests.support import cases, subsets, unequal
 
 any_case = st.one_of(cases(8), cases(8, monotone=True))
@@ -107,3 +108,11 @@ def test_dual_and_pivot(case, compiled_first):
     for state, part in zip((1, 0), system.pivot(name), strict=True):
         assert part.components == case.names[1:]
         assert part.reliability(rest) == case.reliability(p | {name: state})
+
+
+def test_most_probable_among_very_many_equal_sets():
+    system = br.parallel([br.series((i, 0), (i, 1), (i, 2)) for i in range(1000)])
+    with br.options(time_limit=60):
+        ranked = system.minimal_cuts().most_probable(3, q=0.9)
+    assert [value for _, value in ranked] == pytest.approx([0.9**1000] * 3, rel=1e-9, abs=0)
+    assert len({members for members, _ in ranked}) == 3

@@ -6,6 +6,7 @@ import sys
 from importlib.machinery import EXTENSION_SUFFIXES
 from typing import Any
 
+from ..._base.errors import BddrelError
 from .dddmp import exported
 from .protocol import Exported
 
@@ -27,6 +28,12 @@ def is_available() -> bool:
         for folder in (package and package.submodule_search_locations) or ()
         for suffix in EXTENSION_SUFFIXES
     )
+
+
+def require() -> None:
+    """Raise an error that says what to do if CUDD is not available."""
+    if not is_available():
+        raise BddrelError("this installation of dd has no CUDD; use the engine 'auto' or 'oxidd'")
 
 
 class CuddEngine:
