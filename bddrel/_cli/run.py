@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import threading
+import time
 from collections.abc import Sequence
 
 from .._base.errors import BddrelError, LimitError
@@ -48,6 +49,7 @@ def _guarded(argv: Sequence[str]) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
+    started = time.monotonic()
     from .._base.limits import budget
     from .._base.options import options
     from .parser import parse_arguments
@@ -56,7 +58,8 @@ def _run(argv: Sequence[str]) -> int:
     module, _, function = args.run.partition(":")
     command = getattr(importlib.import_module(module, __package__), function)
     progress = None if args.quiet else console.Progress()
-    with options(args.engine, args.time_limit, args.memory_limit, progress), budget():
+    left = args.time_limit and args.time_limit - (time.monotonic() - started)  # imports count too
+    with options(args.engine, args.time_limit, args.memory_limit, progress), budget(left):
         code: int = command(args)
     return code
 

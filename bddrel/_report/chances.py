@@ -19,7 +19,7 @@ def reliability(system: System, given: Probabilities, time: float | None) -> Cha
     """Return the reliability and unreliability. `given` is the system's data at that time."""
     both: list[Any] = [float(system.reliability(t=time)), float(system.unreliability(t=time))]
     for outcome, place in ((1, 0), (0, 1)):
-        if both[place] < _UNDERFLOW:
+        if both[place] < _UNDERFLOW and system._structure.if_compiled:
             p, q = (np.array([*map(Decimal, side.tolist())], object) for side in given)
             with localcontext(Emin=MIN_EMIN):
                 exact = probability(system._structure.diagram, p, q, outcome).item()

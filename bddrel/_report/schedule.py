@@ -21,6 +21,7 @@ _KEPT_FOR_BOUNDS = 0.25
 _KEPT_FOR_CUTS = 0.05
 _BOUNDS_SECONDS = 10.0  # when memory ran out, and there is no time limit
 _CUTS_SECONDS = 5.0
+_WARM_UP_SECONDS = 2.0  # what the first bounds on a large model can take
 _WORTH_RETRYING = 1.25  # times the seconds that were too few
 
 
@@ -52,17 +53,20 @@ class _Schedule:
     def fall_back(self) -> None:
         unbounded = [inquiry for inquiry in self._inquiries if inquiry.lacks_probability]
         uncut = [inquiry for inquiry in self._inquiries if "cuts" in inquiry.result.unfinished]
-        timed = math.isfinite(self._whole)
-        seconds = seconds_left() / (3 if unbounded else 1) if timed else _CUTS_SECONDS
-        _share_out(seconds, Inquiry.find_low_order_cuts, uncut)
-        _share_out(seconds_left() if timed else _BOUNDS_SECONDS, Inquiry.find_bounds, unbounded)
+        timed, left = math.isfinite(self._whole), seconds_left()
+        # Bounds come first, and use all the time that they are given.
+        for_cuts = min(left / 4, _CUTS_SECONDS) if uncut else 0
+        _share_out(left - for_cuts if timed else _BOUNDS_SECONDS, Inquiry.find_bounds, unbounded)
+        _share_out(seconds_left() if timed else _CUTS_SECONDS, Inquiry.find_low_order_cuts, uncut)
 
     def _open_seconds(self) -> float:
         """Return the time that exact work may still use."""
         if math.isinf(self._whole):
             return math.inf
-        needs_bounds = any(inquiry.lacks_probability for inquiry in self._inquiries)
-        return seconds_left() - self._whole * (_KEPT_FOR_BOUNDS if needs_bounds else _KEPT_FOR_CUTS)
+        kept = self._whole * _KEPT_FOR_CUTS
+        if any(inquiry.lacks_probability for inquiry in self._inquiries):
+            kept = max(self._whole * _KEPT_FOR_BOUNDS, min(self._whole / 3, _WARM_UP_SECONDS))
+        return seconds_left() - kept
 
     def _take_turn(self, inquiry: Inquiry, share: float) -> None:
         start, result = monotonic(), inquiry.result

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from collections.abc import Iterable
+from decimal import Decimal
 
 import numpy as np
 
@@ -31,15 +33,15 @@ from .results import (
 
 _NEED_DATA = frozenset({"probability", "importance", "fussell-vesely", "uncertainty"})
 _QUANTILES = (0.05, 0.5, 0.95)
-_LOW_ORDER = 2
-_CURVE_POINTS = 129
+_LOW_ORDERS = (2, 3, 4)  # each is tried if the one before has no sets
+_CURVE_POINTS = 257
 _GROUP_MODELS = {
     "beta": "beta-factor model",
     "mgl": "multiple-Greek-letter model",
     "alpha": "alpha-factor model with non-staggered testing",
     "phi": "phi-factor model",
 }
-_PICTURE_BOXES = 30  # about as many as can be read across a page
+_PICTURE_BOXES = 24  # about as many as can be read across a page
 
 
 def needs_data(sections: Iterable[str]) -> bool:
@@ -125,8 +127,11 @@ class Inquiry:
     def find_low_order_cuts(self) -> None:
         """Find the smallest cut sets, which needs no diagram of the whole system."""
         asked = self._request.max_order
-        order = _LOW_ORDER if asked is None else min(asked, _LOW_ORDER)
-        self.result.low_order_cuts = self._sets("cuts", order)
+        for order in _LOW_ORDERS:
+            found = self._sets("cuts", order if asked is None else min(asked, order))
+            self.result.low_order_cuts = found
+            if found.total or found.max_order == asked:
+                return
 
     def find_bounds(self) -> None:
         """Tighten bounds on the probability until the budget ends."""
@@ -147,6 +152,11 @@ class Inquiry:
         return Verdict(system.is_monotone(), system.is_coherent(), irrelevant, witness)
 
     def _measure(self, *measures: str) -> None:
+        if any(isinstance(side, Decimal) for side in self.result.reliability or ()):
+            problem = (
+                "importance measures below about 1e-308 read as 0, and their ratios as undefined"
+            )
+            warnings.warn(f"{self.result.name}: {problem}", stacklevel=1)
         table = self._system.importance(t=self._request.time)
         self.result.importance |= {
             measure: [*map(float, getattr(table, measure).values())] for measure in measures

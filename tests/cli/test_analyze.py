@@ -97,6 +97,7 @@ def test_a_probability_below_floating_point_is_not_zero():
     words = ("analyze", "--expr", "a | b", "--q", "1e-200")
     text = run(*words).out
     assert (figure(text, "Reliability"), figure(text, "Unreliability")) == ("1 - 1e-400", "1e-400")
+    assert "importance measures below about 1e-308" in run(*words).err
     (system,) = json.loads(run(*words, "--json").out, parse_float=Decimal)["systems"]
     for found in system["unreliability"], system["minimal_cuts"]["most_probable"][0]["probability"]:
         assert abs(found / Decimal("1e-400") - 1) < 1e-12

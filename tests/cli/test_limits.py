@@ -48,4 +48,4 @@ def test_the_hardest_aralia_tree_gets_bounds_and_low_order_cuts(limit):
     least, most = ran.system["bounds"]["unreliability"]
     # An interval that was proved independently; the exact value lies in both.
     assert ran.status == 3 and least <= 1.2126e-5 and 9.93934e-6 <= most < 1
-    assert ran.system["low_order_cuts"]["max_order"] == 2
+    assert ran.system["low_order_cuts"]["max_order"] >= 2

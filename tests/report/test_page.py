@@ -31,7 +31,7 @@ class Page(HTMLParser):
 
 def page_of(folder, *words):
     ran = run("analyze", *words, "--html", folder / "report.html", "--quiet")
-    assert (ran.status, ran.err) == (0, "")
+    assert ran.status == 0, ran.err
     return Page((folder / "report.html").read_text(encoding="utf-8"))
 
 

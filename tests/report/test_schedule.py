@@ -55,7 +55,7 @@ def simulate(monkeypatch):
 def test_the_last_quarter_goes_to_bounds(simulate):
     unfinished, bounded, total = simulate({"hard": {"probability": math.inf}}, 100)
     assert unfinished == {"hard": SECTIONS}
-    assert (bounded["hard"], total) == pytest.approx((25, 100), abs=0.1)
+    assert (bounded["hard"], total) == pytest.approx((20, 95), abs=0.1)  # 5 s are for cuts
 
 
 def test_a_hard_top_starves_no_other(simulate):
@@ -75,7 +75,7 @@ def test_no_time_is_kept_for_bounds_once_the_probability_is_known(simulate):
 
 def test_hard_tops_share_the_time_for_bounds(simulate):
     _, bounded, _ = simulate({name: {"probability": math.inf} for name in "abcde"}, 100)
-    assert bounded == pytest.approx(dict.fromkeys("abcde", 5), abs=0.1)
+    assert bounded == pytest.approx(dict.fromkeys("abcde", 4), abs=0.1)
 
 
 def test_without_a_time_limit_bounds_get_ten_seconds(simulate):
