@@ -70,7 +70,8 @@ def _request(args: Namespace, systems: Mapping[str, System]) -> Request:
     demanded = needs_data(args.only or ()) or (args.samples, args.most_probable) != (None, None)
     # Data with gaps is an error, unless nothing that was asked for needs it.
     partly_given = needs_data(sections) and any(model.laws for model in models)
-    with_data = demanded or partly_given or not any(map(data.missing_data, models))
+    complete = (inputs.has_probabilities(system, args.time) for system in systems.values())
+    with_data = demanded or partly_given or all(complete)
     listed = _TERMINAL_ROWS
     if args.html is not None:
         sections += ["curve", "diagram"]

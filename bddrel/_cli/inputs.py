@@ -75,6 +75,15 @@ def gives_data(args: Namespace) -> bool:
     return any(value is not None for value in (args.p, args.q, args.data, args.time))
 
 
+def has_probabilities(system: System, time: float | None) -> bool:
+    """Return whether every component has data, and the time that its data needs."""
+    try:
+        data.probabilities(system._model, t=time)
+    except ModelError:
+        return False
+    return True
+
+
 def input_files(args: Namespace) -> list[str]:
     """Return every file that the command reads."""
     return [*args.files, *([args.data] if args.data else [])]

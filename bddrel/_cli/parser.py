@@ -144,7 +144,7 @@ def _data_options(parser: _Parser, timed: bool = True) -> None:
             "--time",
             type=values.mission_time,
             metavar="T",
-            help="the mission time (default: 8760 hours)",
+            help="the mission time (Open-PSA default: 8760 hours)",
         )
 
 

@@ -18,6 +18,8 @@ def explain(args: Namespace) -> int:
     pivots = [inputs.component_named(word, [system], "--pivot") for word in args.pivot]
     if inputs.gives_data(args):
         require_data(name, system)
+    elif not inputs.has_probabilities(system, None):
+        system = system._with_model(system._model.without_data())
     derivation = system.explain(t=args.time, pivot=pivots or None)
     text = derivation.latex() if args.latex else str(derivation)
     console.show("\n".join(printable("".join(map(_legible, line))) for line in text.split("\n")))

@@ -15,6 +15,7 @@ _FORMULA_START = tuple("=+-@＝＋－＠")
 _ADVICE = {
     ', or ask for bounds(method="anytime")': "",
     'ask for bounds(method="anytime")': "bddrel analyze gives bounds",
+    "give the time t": "give --time",
     "use method='bdd'": "use bddrel analyze",
     "ask for reliability()": "use bddrel analyze",
     "engine='auto' or a lower memory_limit": "--engine auto or a lower --memory-limit",

@@ -132,6 +132,13 @@ def test_partial_data_does_not_stop_structural_sections():
     )
 
 
+def test_lifetimes_without_a_time_do_not_stop_structural_answers(tmp_path):
+    path = write(tmp_path / "m.dft", "toplevel t; t and a b; a lambda=0.1; b lambda=0.2;")
+    cuts = run("analyze", path, "--only", "cuts", "--json").system["minimal_cuts"]
+    assert cuts["smallest"] == [["a", "b"]]
+    assert "in parallel" in run("explain", path).out
+
+
 def test_counts_up_to_an_order_say_so():
     assert "Minimal cut sets up to order 1: 1" in run(*SMALL, "--max-order", 1).out
     cuts = run(*SMALL, "--max-order", 1, "--json").system["minimal_cuts"]

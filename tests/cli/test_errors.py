@@ -41,6 +41,7 @@ COMMANDS = ["analyze", "cuts", "paths", "check", "compare", "explain", "draw", "
         ("analyze plant.xml --time-limit 0", "positive"),
         ("analyze plant.xml --memory-limit lots", "not a size"),
         ("analyze plant.xml --engine cudd", "oxidd"),
+        ("analyze ageing.dft", "give --time"),
         ("analyze plant.xml --seed 1", "--samples"),
         ("analyze plant.xml --html plant.xml", "also an input"),
         ("analyze plant.xml --html no/such.html", "no such folder"),
@@ -57,6 +58,7 @@ def test_bad_input_gets_one_line_and_status_2(tmp_path, monkeypatch, line, messa
     monkeypatch.chdir(tmp_path)
     plant(tmp_path)
     write(tmp_path / "broken.xml", "<opsa-mef>\n<a></b>")
+    write(tmp_path / "ageing.dft", "toplevel a; a lambda=0.1;")
     fault_tree(tmp_path / "range.xml", {"top": ["a"]}, {"a": 1.5})
     ran = run(*shlex.split(line))
     assert (ran.status, ran.out) == (2, "")
