@@ -11,6 +11,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._base.errors import LimitError, ModelError
 from .._base.extras import require
 from .._base.figures import count_text, counted
@@ -230,12 +232,39 @@ class SetFamily(Set[frozenset[Name]]):
     def __bool__(self) -> bool:
         return self.count() > 0
 
+    @limited
+    def __le__(self, other: Set[Any]) -> bool:
+        if not isinstance(other, Set):
+            return NotImplemented
+        if isinstance(other, SetFamily) and self._is_plainly_within(other):
+            return True
+        return self.count() <= _count(other) and all(s in other for s in _within_limit(self))
+
+    @limited
+    def __ge__(self, other: Set[Any]) -> bool:
+        if isinstance(other, SetFamily):
+            return other <= self
+        return all(s in self for s in other) if isinstance(other, Set) else NotImplemented
+
+    @limited
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Set):
+            return NotImplemented
+        return self.count() == _count(other) and self <= other
+
+    def _is_plainly_within(self, other: SetFamily) -> bool:
+        """Return whether both families are cut from one diagram, and this one no later."""
+        if self._members != other._members or self._largest > other._largest:
+            return False
+        return all(
+            np.array_equal(getattr(self._diagram, part), getattr(other._diagram, part))
+            for part in ("root", "level", "low", "high", "tests")
+        )
+
     @classmethod
+    @limited
     def _from_iterable(cls, sets: Iterable[Any]) -> Any:
-        listed = frozenset(itertools.islice(sets, MAX_LISTED + 1))
-        if len(listed) > MAX_LISTED:
-            raise LimitError(f"a set operation lists at most {MAX_LISTED:,} sets; filter first")
-        return listed
+        return frozenset(_within_limit(sets))
 
     def _preview(self) -> tuple[str, list[str]]:
         """Return a headline and the first few sets, if those cost next to nothing."""
@@ -263,6 +292,17 @@ class SetFamily(Set[frozenset[Name]]):
 
         headline, shown = self._preview()
         return f"<div><b>{headline}</b>{''.join(f'<br>{html.escape(s)}' for s in shown)}</div>"
+
+
+def _count(sets: Set[Any]) -> int:
+    return sets.count() if isinstance(sets, SetFamily) else len(sets)
+
+
+def _within_limit(sets: Iterable[Any]) -> Iterator[Any]:
+    for listed, members in enumerate(sets):
+        if listed == MAX_LISTED:
+            raise LimitError(f"a set operation lists at most {MAX_LISTED:,} sets; filter first")
+        yield members
 
 
 def _containing(family: SetFamily, component: int, largest: int) -> Diagram:

@@ -1,0 +1,43 @@
+import math
+
+import pytest
+from hypothesis import given
+
+import bddrel as br
+from tests.support import cases
+
+
+def test_ranking_is_not_misled_by_many_long_sets_that_tie():
+    trains = br.parallel(br.series([(i, j) for j in range(3)]) for i in range(1000))
+    with br.options(time_limit=60):
+        found = trains.minimal_cuts().most_probable(3, q=0.9)
+    assert len({cut for cut, _ in found}) == 3
+    assert [chance for _, chance in found] == pytest.approx([0.9**1000] * 3, rel=1e-9, abs=0)
+
+
+def test_huge_families_from_one_diagram_compare_without_being_listed():
+    vote = br.k_out_of_n(50, range(100))
+    cuts = vote.minimal_cuts()
+    assert cuts.count() == math.comb(100, 51)
+    assert cuts == vote.dual().minimal_paths()
+    assert cuts != vote.minimal_paths() and cuts != set() and cuts >= cuts.up_to_order(51)
+
+
+def test_a_time_limit_ends_a_set_operation():
+    cuts = br.k_out_of_n(20, range(40)).minimal_cuts()
+    part = cuts.containing(0)
+    assert part.count() < cuts.count()
+    with br.options(time_limit=0.05):
+        with pytest.raises(br.LimitError, match="time limit"):
+            _ = part <= cuts
+        with pytest.raises(br.LimitError, match="time limit"):
+            _ = part & cuts
+
+
+@given(cases(4), cases(4))
+def test_families_compare_as_their_sets_do(first, second):
+    ours, theirs = first.system.minimal_cuts(), second.system.minimal_cuts().up_to_order(2)
+    a, b = set(first.cuts()), {cut for cut in second.cuts() if len(cut) <= 2}
+    for left, right in ((ours, theirs), (ours, b), (a, theirs)):
+        found = left == right, left <= right, left >= right, left < right, left > right
+        assert found == (a == b, a <= b, a >= b, a < b, a > b)
