@@ -1,10 +1,12 @@
 """Exact numbers of working states, by how many components work.
 
 They are the coefficients of the reliability polynomial in the basis pʲ (1 − p)ⁿ⁻ʲ, so they come
-from its values at the integers 0..n, modulo primes.
+from its values at the integers 0..n, modulo primes. Where the paths to each node differ little in
+how many components work, it is quicker to count the paths.
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -17,13 +19,51 @@ from .residues import inverses, primes_for, recovered, reliability_on_grid
 MAX_COMPONENTS = 5000
 MAX_ENTRIES = 2_000_000
 
+_LONG_SWEEPS = 200  # the components from which a try at counting paths costs little beside them
+_TALLIES_PER_NODE = 4
+
 
 def working_state_counts(diagram: Diagram) -> list[int]:
     """Return the number of working states in which j components work, for j = 0..n."""
     if diagram.n == 0:
         return [diagram.root]
+    check_size(diagram.n)
+    if diagram.n >= _LONG_SWEEPS and diagram.is_flat and (paths := _working_paths(diagram)):
+        return _states_on(paths, diagram.n)
     counts: list[int] = counts_by_kind(diagram, np.zeros(diagram.n, np.int64)).tolist()
     return counts
+
+
+def _working_paths(diagram: Diagram) -> dict[tuple[int, int], int] | None:
+    """Count the paths to 1 by (components tested, those working), or give up if they vary much."""
+    tallies = defaultdict[int, dict[tuple[int, int], int]](dict, {diagram.root: {(0, 0): 1}})
+    room = diagram.n
+    for _, first, end in reversed(list(diagram.layers())):
+        checkpoint()
+        for node in range(first, end):
+            here = tallies.pop(node)
+            if (room := room + _TALLIES_PER_NODE - len(here)) < 0:
+                return None
+            for state, child in enumerate((diagram.low.item(node), diagram.high.item(node))):
+                there = tallies[child]
+                for (tested, working), ways in here.items():
+                    key = tested + 1, working + state
+                    there[key] = there.get(key, 0) + ways
+    return tallies[1]
+
+
+def _states_on(paths: dict[tuple[int, int], int], n: int) -> list[int]:
+    """Count the states that follow `paths`; a component that a path does not test is free."""
+    ending = defaultdict[int, list[tuple[int, int]]](list)
+    for (tested, working), ways in paths.items():
+        ending[tested].append((working, ways))
+    counts = np.zeros(n + 1, object)
+    for tested in range(n + 1):
+        checkpoint()
+        counts[1 : tested + 1] = counts[1 : tested + 1] + counts[:tested]
+        for working, ways in ending[tested]:
+            counts[working] += ways
+    return list(counts)
 
 
 def counts_by_kind(diagram: Diagram, kinds: Array) -> Array:

@@ -185,3 +185,15 @@ def test_families_show_themselves_without_long_work():
     assert repr(paths) == "<minimal paths over 20 components>"
     assert "20 components" in repr(large.multilinear()) and large._structure.if_compiled is None
     assert paths and repr(paths).startswith("<184,756 minimal paths: {")
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 250), (120, 250), (250, 250)])
+def test_the_polynomial_of_a_long_vote_counts_its_states(k, n):
+    counts = br.k_out_of_n(k, range(n)).polynomial().counts
+    assert counts == tuple(math.comb(n, j) * (j >= k) for j in range(n + 1))
+
+
+def test_the_polynomial_of_a_long_system_whose_paths_vary():
+    n = 220
+    counts = br.consecutive(2, n).polynomial().counts
+    assert counts == tuple(math.comb(j + 1, n - j) for j in range(n + 1))
