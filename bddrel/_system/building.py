@@ -127,12 +127,18 @@ def from_cuts(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None 
 
 
 def _sources(parts: tuple[Any, ...]) -> tuple[Model | Combination, ...]:
-    if len(parts) == 1 and isinstance(parts[0], Iterable):
-        parts = parts if isinstance(parts[0], str | bytes | tuple) else tuple(parts[0])
+    if len(parts) == 1 and _lists_parts(parts[0]):
+        parts = tuple(parts[0])
     return tuple(
         part._source if isinstance(part, System) else Model((as_name(part),), _ONE_COMPONENT)
         for part in parts
     )
+
+
+def _lists_parts(value: Any) -> bool:
+    if isinstance(value, tuple):  # which is a name, unless it cannot be
+        return any(isinstance(part, System) for part in value)
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
 @limited

@@ -38,7 +38,12 @@ class Logic(Core):
         return self._joined(Op.XOR, other)
 
     def __invert__(self) -> Self:
-        return type(self)(Combination(Op.AND, (self._source,), negated=True))
+        source = self._source
+        if isinstance(source, Combination):
+            return type(self)(Combination(Op.AND, (source,), negated=True))
+        # A combination would sort the components, and so change what a vector means.
+        formula = replace(source.formula, top=source.formula.top ^ 1)
+        return type(self)(replace(source, formula=formula, name=None))
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a System has no truth value: use &, | and ~ instead of and, or and not")
@@ -83,7 +88,10 @@ class Logic(Core):
                 raise ModelError(f"no state for component {missing}")
             columns: list[Any] = [given[place] for place in range(len(names))]
             x = np.stack(np.broadcast_arrays(*columns), axis=-1) if columns else []
-        states = np.asarray(x)
+        try:
+            states = np.asarray(x)
+        except ValueError:
+            raise ModelError(f"every state needs {len(names)} values, but some differ") from None
         if states.shape[-1:] != (len(names),):
             raise ModelError(f"a state needs {len(names)} values, but the shape is {states.shape}")
         if len(wrong := np.argwhere((states != 0) & (states != 1))):
