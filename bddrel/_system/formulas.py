@@ -10,8 +10,9 @@ from .._analysis.family import SetFamily
 from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.kernels import Array
-from .._base.limits import limited
+from .._base.limits import budget, limited
 from .._base.names import Name
+from .._base.options import options
 from .._model.combine import conditioned
 from .._model.data import probabilities
 from .core import Core
@@ -168,7 +169,6 @@ class Formulas(Core):
 
         return working_distribution(probabilities(self._model, p, q, t))
 
-    @limited
     def bounds(
         self,
         p: Any = None,
@@ -206,5 +206,9 @@ class Formulas(Core):
         """
         from .._theory.bounds import bounds
 
-        given = probabilities(self._model, p, q, t)
-        return bounds(self._model, self._structure, given, method, depth)
+        if method == "anytime":  # which always answers, so the clock starts once the input is read
+            with options(time_limit=None):
+                structure, given = self._structure, probabilities(self._model, p, q, t)
+            return bounds(structure, given, method, depth)
+        with budget():
+            return bounds(self._structure, probabilities(self._model, p, q, t), method, depth)

@@ -19,7 +19,6 @@ from .._base.kernels import Array
 from .._base.limits import budget, checkpoint, seconds_left
 from .._base.names import suggestion
 from .._model.data import Probabilities
-from .._model.model import Model
 from .display import lines_html
 from .unions import Enclosure, Sets, Union, all_occur
 
@@ -92,9 +91,7 @@ def _span(lower: Any, upper: Any, complement_lower: Any, complement_upper: Any) 
     )
 
 
-def bounds(
-    model: Model, structure: Structure, given: Probabilities, method: str, depth: int | None
-) -> Bounds:
+def bounds(structure: Structure, given: Probabilities, method: str, depth: int | None) -> Bounds:
     """Return the bounds of one method, for each vector of probabilities."""
     if method not in METHODS:
         hint = suggestion(method, METHODS) or f"; use one of {', '.join(METHODS)}"
@@ -120,10 +117,14 @@ def _anytime(structure: Structure, vectors: list[tuple[Array, Array]]) -> list[E
     from .._analysis.anytime.bounds import anytime_bounds
 
     found = []
-    for done, (p, q) in enumerate(vectors):
-        with budget(seconds_left() / (len(vectors) - done)):
-            works, fails = anytime_bounds(structure, np.array(p, float), np.array(q, float))
-        found.append(Enclosure(*works, *fails))
+    with budget():
+        for done, (p, q) in enumerate(vectors):
+            if (left := seconds_left()) <= 0:
+                found.append(Enclosure())
+                continue
+            with budget(left / (len(vectors) - done)):
+                works, fails = anytime_bounds(structure, np.array(p, float), np.array(q, float))
+            found.append(Enclosure(*works, *fails))
     return found
 
 
@@ -156,6 +157,8 @@ def _from_sets(
         found = [bound(union) for bound in simple]
         if method not in _SIMPLE:
             found.append(union.inclusion_exclusion(rounds))
+        if method == "best" and rounds == 1:  # no second round, so little else bounds from below
+            found.append(union.likelier_branches())
         return functools.reduce(Enclosure.within, found)
 
     def enclose(p: Array, q: Array) -> Enclosure:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._analysis import counting, listing
-from .._base.kernels import Array
+from .._base.kernels import Array, Kernel
 from .._base.limits import checkpoint, reserve
 from .._diagram.diagram import Diagram
 
@@ -145,6 +145,21 @@ class Union:
                 members.append(test)
         return _at_least(*self._product(members), self._error)
 
+    def likelier_branches(self) -> Enclosure:
+        """Once a member occurs, the sets with it or those without, whichever is likelier, remain.
+
+        Leaving the others out, at every node, gives a lower bound in one sweep.
+        """
+        family = self._family
+        reserve(16 * family.size, "the bounds")
+        values = np.empty((family.size, 2))
+        values[:2] = (0, 1), (1, 0)
+        chances = np.column_stack([self._floats, np.array(self._complements, float)])
+        arrays = (family.level, family.low, family.high, family.tests, chances, values)
+        _keep_likelier(family.size, *arrays)
+        occurs, fails = values[family.root].tolist()
+        return _at_least(occurs, fails, 2 * self._float_error) if fails else Enclosure()
+
     def as_if_independent(self) -> Enclosure:
         """The sets are associated, so none occurs at least as often as if they were independent."""
         if self._sets.count == 1 or (self._exact and self._sets.count <= MAX_EXACT_SETS):
@@ -200,6 +215,17 @@ class Union:
         return _product(self._chances[members], self._complements[members])
 
 
+@Kernel
+def _keep_likelier(
+    level: Array, low: Array, high: Array, tests: Array, chances: Array, values: Array
+) -> None:
+    for node in range(2, len(level)):
+        test, without, within = tests[level[node]], values[low[node]], values[high[node]]
+        member = chances[test] if test >= 0 else values[-test]
+        values[node, 0] = member[0] * max(within[0], without[0]) + member[1] * without[0]
+        values[node, 1] = member[0] * min(within[1], without[1]) + member[1] * without[1]
+
+
 def all_occur(chances: Array, complements: Array) -> Enclosure:
     """If every member occurs, so does some set of any family that has one."""
     error = 0 if chances.dtype.hasobject else _ROUNDING * (2 * len(chances) + 8)
@@ -209,7 +235,13 @@ def all_occur(chances: Array, complements: Array) -> Enclosure:
 def _product(chances: Array, complements: Array) -> tuple[Any, Any]:
     """Return the probability that independent events all occur, and its complement."""
     checkpoint()
-    running = np.cumprod(np.append(np.ones(1, chances.dtype), chances))
+    if chances.dtype.hasobject:
+        product: Any = 1
+        for chance in chances:
+            checkpoint()
+            product *= chance
+        return product, 1 - product
+    running = np.cumprod(np.append(1.0, chances))
     return running[-1], (running[:-1] * complements).sum()
 
 

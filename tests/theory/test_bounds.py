@@ -131,3 +131,27 @@ def test_billions_of_cut_sets_are_never_listed(method):
     lower, upper = br.load(DATA / "aralia" / "das9209.xml").bounds(method=method).unreliability
     assert lower <= float(row["unreliability"]) <= upper
     assert method == "min-max" or upper < 2 * float(row["unreliability"])
+    assert method != "best" or upper < 2 * lower
+
+
+@given(cases(monotone=True), chances)
+def test_the_bound_by_likelier_branches_holds(case, values):
+    q = dict(zip(case.names, values, strict=False))
+    fails = 1 - case.reliability({name: 1 - Fraction(value) for name, value in q.items()})
+    lower, upper = case.system.bounds(q=q, depth=1).unreliability
+    assert lower <= fails <= upper
+
+
+def test_best_is_tight_where_a_second_round_is_out_of_reach():
+    trains = br.parallel(br.series([(i, j) for j in range(10)]) for i in range(8))
+    lower, upper = trains.bounds(q=1e-3).unreliability
+    assert 0.9 * upper < lower <= (1 - 0.999**10) ** 8 <= upper
+
+
+@pytest.mark.parametrize("seconds", [1e-9, 1e-5, 1e-3])
+def test_anytime_bounds_answer_however_short_the_time(seconds):
+    system = br.series(br.from_paths(BRIDGE_PATHS), "valve")
+    with br.options(time_limit=seconds):
+        found = system.bounds(np.array([[0.9], [0.5]]), method="anytime")
+    exact = np.array([0.9 * 0.97848, 0.25])
+    assert (found.lower <= exact).all() and (exact <= found.upper).all()
