@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -75,7 +76,7 @@ def k_out_of_n(k: int, *parts: Any) -> System:
     ----------
     k : int
     *parts : name or System
-        Or one list of them. A part that is given twice counts twice.
+        Or one list of them. A tuple is a name. A part that is given twice counts twice.
 
     Examples
     --------
@@ -85,6 +86,12 @@ def k_out_of_n(k: int, *parts: Any) -> System:
     """
     if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
         raise ModelError(f"k must be a whole number, 0 or more, not {k!r}")
+    if len(parts) == 1 and isinstance(parts[0], tuple) and not _lists_parts(parts[0]) and k > 1:
+        warnings.warn(
+            f"a tuple is the name of one component, so {k} of them can never work; "
+            "to use its members as parts, pass a list",
+            stacklevel=2,
+        )
     return System(Combination(Op.ATLEAST, _sources(parts), operator.index(k)))
 
 

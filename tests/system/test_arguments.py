@@ -17,3 +17,8 @@ def test_a_tuple_is_a_name_unless_it_holds_a_system():
 def test_ragged_states_are_refused():
     with pytest.raises(br.ModelError, match="needs 2 values"):
         br.series("a", "b").evaluate([[1, 0], [1]])
+
+
+def test_a_vote_over_one_tuple_warns_that_it_is_a_name():
+    with pytest.warns(UserWarning, match="pass a list"):
+        assert br.k_out_of_n(2, ("a", "b", "c")).reliability(0.5) == 0
