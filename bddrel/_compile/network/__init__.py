@@ -1,31 +1,45 @@
 """From a network to gates and diagrams: reduce it, order what is left, and sweep that."""
 
+from collections import Counter
 from weakref import WeakKeyDictionary
 
 from ..._base.limits import Once
 from ..._model.formula import Block, Formula, Gate, Op
 from ..._model.network import Network
-from .order import best_plan
+from .order import best_plan, common_plans
 from .part import Part
 from .reduction import Reduction
 from .sweep import core_diagram
 
-_formulas: WeakKeyDictionary[Network, Once[Formula]] = WeakKeyDictionary()
+_formulas: WeakKeyDictionary[Network, dict[bool, Once[Formula]]] = WeakKeyDictionary()
 
 
-def network_formula(network: Block) -> Formula:
+def network_formula(network: Block, overlaps: bool = False) -> Formula:
     """Return an equivalent formula over the network's inputs, of ANDs, ORs and flat diagrams.
 
-    No input or gate is used twice, so every gate is a module.
+    No input or gate is used twice, so every gate is a module. If the network `overlaps` another,
+    its order ignores its terminals, since diagrams in different orders are ruinous to combine.
     """
     assert isinstance(network, Network)
-    return _formulas.setdefault(network, Once()).get(lambda: _formula(network))
+    once = _formulas.setdefault(network, {}).setdefault(overlaps, Once())
+    return once.get(lambda: _formula(network, overlaps))
 
 
-def _formula(network: Network) -> Formula:
-    reduction = Reduction(Part.of(network), network.n)
-    gates, required = list(reduction.gates), list(reduction.required)
-    for plan in map(best_plan, reduction.cores):
+def overlapping_networks(formula: Formula) -> set[Block]:
+    """Return the networks that have most of their inputs in common with different networks."""
+    gates = [gate for gate in formula.gates if isinstance(gate.block, Network)]
+    inputs = {gate.block: {arg >> 1 for arg in gate.args} for gate in gates if gate.block}
+    users = Counter(node for own in inputs.values() for node in own)
+    return {
+        network for network, own in inputs.items() if 2 * sum(users[i] > 1 for i in own) > len(own)
+    }
+
+
+def _formula(network: Network, overlaps: bool) -> Formula:
+    whole = Part.of(network)
+    reduction = Reduction(whole, network.n)
+    gates, required, cores = list(reduction.gates), list(reduction.required), reduction.cores
+    for plan in common_plans(whole, cores) if overlaps else map(best_plan, cores):
         gates.append(Gate(Op.BLOCK, plan.literals, block=core_diagram(plan)))
         required.append(2 * (reduction.n + len(gates)))
     gates.append(Gate(Op.AND, tuple(required)))

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..._model.formula import TRUE
 from .beam import beam_order
 from .layout import Layout
-from .part import Part
+from .part import Link, Part
 from .plan import Plan, plan_of
 
 # Efforts are in the units of `Layout.cost`, so that the result does not depend on a clock.
@@ -20,6 +21,29 @@ _SHARE = 0.25
 
 def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
     """Return the plan for the best order that is worth looking for."""
+    return plan_of(core, _best_order(core, most_effort))
+
+
+def common_plans(whole: Part, cores: list[Part]) -> list[Plan]:
+    """Return plans that follow one order, which depends on the graph and not on its terminals."""
+    if not cores:
+        return []
+    links = sorted({Link(min(link[:2]), max(link[:2]), True, TRUE) for link in whole.links})
+    order = _best_order(Part(links, sorted(_nodes(links)), {}), _MOST_EFFORT)
+    rank = {node: place for place, node in enumerate(order)}
+    return [
+        plan_of(core, sorted(nodes, key=rank.__getitem__))
+        if (nodes := _nodes(core.links)) <= rank.keys()
+        else best_plan(core)
+        for core in cores
+    ]
+
+
+def _nodes(links: list[Link]) -> set[int]:
+    return {end for link in links for end in link[:2]}
+
+
+def _best_order(core: Part, most_effort: float) -> list[int]:
     layout = Layout(core)
     n = len(layout.widths)
     orders = _quick_orders(layout)
@@ -42,7 +66,7 @@ def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
             break
         consider(beam_order(layout, beam))
         beam *= 4
-    return plan_of(core, [layout.nodes[vertex] for vertex in best if vertex < len(layout.nodes)])
+    return [layout.nodes[vertex] for vertex in best if vertex < len(layout.nodes)]
 
 
 def _quick_orders(layout: Layout) -> Iterator[list[int]]:
