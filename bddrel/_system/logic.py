@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from .._analysis.family import SetFamily
+from .._analysis.few_failures import cuts_up_to
 from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.limits import limited
@@ -109,7 +111,7 @@ class Logic(Core):
         >>> [sorted(cut) for cut in br.parse("a & (b | c)").minimal_cuts()]
         [['a'], ['b', 'c']]
         """
-        return SetFamily(self._model, "cuts", self._structure.cuts)
+        return SetFamily(self._model, "cuts", partial(cuts_up_to, self._structure))
 
     def minimal_paths(self) -> SetFamily:
         """Return the minimal sets whose working, with all else failed, makes the system work.
