@@ -9,26 +9,31 @@ from .._model.data import with_laws
 from .._model.laws import Law, naming
 from .._model.lifetimes import Exponential, Repairable, Weibull
 from .._model.model import Model
-from .tables import Row, read_table
-from .text import FilePath, as_typed, shown, warn
+from .tables import PROBABILITY_HEADINGS, Row, read_table
+from .text import FilePath, as_typed, shown
 
 _PARAMETERS = {
     "rate": ("failure rate", "lambda", "λ"),
-    "mttf": (),
+    "mttf": ("mean time to failure", "mean life"),
+    "mtbf": (),
     "repair rate": ("mu", "μ"),
-    "mttr": (),
-    "shape": (),
-    "scale": (),
-    "shift": (),
+    "mttr": ("mean time to repair", "repair time", "mean repair time"),
+    "shape": ("weibull shape",),
+    "scale": ("weibull scale", "eta", "η", "characteristic life"),
+    "shift": ("weibull shift",),
 }
 _COLUMNS = {
-    "component": ("name", "event", "basic event"),
-    "p": ("reliability",),
-    "q": ("unreliability", "failure probability", "unavailability"),
+    "component": (),
+    **PROBABILITY_HEADINGS,
     **_PARAMETERS,
     "distribution": ("lifetime", "law"),
 }
-_REMARKS = {"label", "description", "comment", "comments", "note", "notes", "source"}
+_FOR_COMPONENT = (
+    *("component name", "basic event", "event", "event name", "name", "component id", "event id"),
+    *("edge", "link", "item", "part", "tag", "id", "node"),
+)
+_ROUNDING_OF_ONE = 1e-15
+_ALSO_CALLED = {"fixed": "constant", "repairable": "exponential"}
 _MEAN_TIMES = {"mttf": "rate", "mttr": "repair rate"}
 _CHOICES = "p; q; rate or mttf; one of those with repair rate or mttr; or shape and scale"
 
@@ -50,15 +55,14 @@ def apply_table_to_all(models: Sequence[Model], path: FilePath) -> list[Model]:
 
 
 def _read_laws(path: FilePath, spellings: dict[str, set[Name]]) -> dict[Name, Law]:
-    table = read_table(path, _COLUMNS, ["component"])
+    table = read_table(path, _COLUMNS, ["component"], dict.fromkeys(_FOR_COMPONENT, "component"))
     if not table.columns.keys() - {"component", "distribution"}:
         raise table.error(
             f"no column holds data; p is for working and q for failed: give {_CHOICES}"
         )
     if not table.rows:
         raise table.error("the table has no rows")
-    if ignored := [heading for heading in table.unknown if heading.casefold() not in _REMARKS]:
-        warn(f"{table.source}: column {brief_list(ignored)} is not data, and was left out")
+    table.warn_of_other_columns()
     laws: dict[Name, Law] = {}
     lines: dict[Name, int] = {}
     for row in table.rows:
@@ -98,10 +102,12 @@ def _component(row: Row, spellings: dict[str, set[Name]]) -> Name:
 
 
 def _law(row: Row, owner: str) -> Law:
-    filled = [column for column in ("p", "q", *_PARAMETERS) if row.text(column)]
+    filled = [column for column in ("p", "q", *_PARAMETERS) if row.has_value(column)]
     law: Law | None
     if filled in (["p"], ["q"]):
         law = row.probability(filled[0], filled[0], owner)
+    elif filled == ["p", "q"]:
+        law = _both_sides(row, owner)
     else:
         numbers = {column: float(row.number(column) or 0) for column in filled}
         try:
@@ -111,12 +117,23 @@ def _law(row: Row, owner: str) -> Law:
     if law is None:
         raise row.error(f"{owner} has {' and '.join(filled) or 'no value'}, but needs {_CHOICES}")
     stated, found = row.text("distribution").casefold(), type(law).__name__.casefold()
-    if not found.startswith(stated):
+    if not found.startswith(stated) and not _ALSO_CALLED.get(found, "").startswith(stated):
         raise row.error(f"{owner} is called {stated!r}, but its values are those of {found!r}")
     return law
 
 
+def _both_sides(row: Row, owner: str) -> Law:
+    by_p, by_q = (row.probability(side, side, owner) for side in "pq")
+    assert by_p is not None
+    assert by_q is not None
+    if abs(by_p.p + by_q.q - 1) > _ROUNDING_OF_ONE:
+        raise row.error(f"p and q of {owner} do not add up to 1; give just one of them")
+    return by_p if by_p.p < by_q.q else by_q  # the smaller has more digits
+
+
 def _lifetime(numbers: dict[str, float]) -> Law | None:
+    if numbers.keys() == {"mtbf"}:  # with repair, some count the repair time in it
+        numbers = {"mttf": numbers["mtbf"]}
     for mean, rate in _MEAN_TIMES.items():
         if mean in numbers and rate not in numbers:
             if numbers[mean] <= 0:

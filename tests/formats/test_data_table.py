@@ -68,3 +68,34 @@ def test_bad_tables(table, text, message):
 def test_a_name_with_a_decomposed_accent(table):
     model = apply_table(br.component("de\u0301bit")._model, table("name,p\nd\u00e9bit,0.5\n"))
     assert br.System(model).reliability() == 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("id,availability\na,0.9", 0.9),
+        ("id,name,Probability of failure\n7,a,0.1", 0.9),
+        ("name,p,q\na,0.9,0.1", 0.9),
+        ("Component name,MTBF,unit\na,4,hours", math.exp(-0.5)),
+        ("name,rate,mttr\na,1,-", math.exp(-2)),
+        ("name,law,lambda,repair time\na,exponential,1,0.25", 0.8 + 0.2 * math.exp(-10)),
+    ],
+)
+def test_natural_headings(table, text, expected):
+    model = apply_table(br.component("a")._model, table(text))
+    assert br.System(model).reliability(t=2) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,p,notes\na,0,9", "0 or 0,9"),
+        ("name,rate,mttr\na,0,001", "0 or 0,001"),
+        ("name,rate,unit\na,100,FIT", "'FIT' is not converted"),
+        ("name,p,q\na,0.9,0.2", "do not add up to 1"),
+        ("name,mtbf,mttr\na,100,2", "has mtbf and mttr"),
+    ],
+)
+def test_what_could_be_misread_is_refused(table, text, message):
+    with pytest.raises(br.ModelError, match=f"line 2: .*{message}"):
+        apply_table(br.component("a")._model, table(text))

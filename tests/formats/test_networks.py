@@ -173,3 +173,36 @@ def test_damaged_files_give_a_result_or_a_model_error(tmp_path, name):
         else:
             assert 0 <= system.reliability(0.5) <= 1
     assert 0 < refused < 300
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,B,0.9\nB,C,0.9\nA,C,0.9",
+        "s,a\ns,b\na,b\na,t\nb,t",
+        "here,there,p\nA,B,0.9\nC,D,0.9",
+        "source,target\nsource,x\nsource,target",
+    ],
+)
+def test_an_edge_is_never_taken_for_the_header(write, text):
+    with pytest.raises(br.ModelError, match="header"):
+        br.load(write("n.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("heading", "one_way", "two_way"),
+    [
+        ("Type", "Directed", "Undirected"),
+        ("direction", "one-way", "both"),
+        ("bidirectional", "no", "yes"),
+    ],
+)
+def test_columns_that_give_the_direction(write, heading, one_way, two_way):
+    rows = [f"{u},{v},{one_way if u + v == 'ab' else two_way}" for u, v in bridge().edges]
+    path = write("n.txt", "\n".join([f"origin,destination,{heading}", *rows]))
+    assert br.load(path, terminals=["s", "t"]).reliability(0.9) == pytest.approx(ONE_WAY_BRIDGE)
+
+
+def test_a_column_that_may_be_data_is_reported(write):
+    with pytest.warns(UserWarning, match="column 'rate' is not data"):
+        br.load(write("n.csv", "from,to,length,rate\nx,y,12,0.1"))
