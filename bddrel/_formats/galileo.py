@@ -20,7 +20,8 @@ from .text import could_be_thousands, parse_number, warn
 _Token = re.Match[str]
 _TOKEN = re.compile(
     r"""(?P<comment>//.*|\#.*|/\*(?s:.*?)\*/)|(?P<unclosed>/\*)
-    |["“„](?P<quoted>[^"“”\n]*+)["“”]|(?P<word>(?:[^\s;="“”„/]|/(?![/*]))++)|\S""",
+    |(?:["“„]|(?P<single>'))(?P<quoted>(?(single)[^'\n]|[^"“”\n])*+)(?(single)'|["“”])
+    |(?P<word>(?:[^\s;="“”„/]|/(?![/*]))++)|\S""",
     re.VERBOSE,
 )
 _VOTE = re.compile(r"vot([0-9]{1,18})|([0-9]{1,18})of([0-9]{1,18})")

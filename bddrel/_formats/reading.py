@@ -32,6 +32,13 @@ def format_by_extension(path: FilePath) -> str | None:
     return _FORMAT_OF.get(os.path.splitext(path)[1].lower())
 
 
+def _format_by_name(path: FilePath) -> str | None:
+    """The same for reading, where an editor may have added `.txt` to a name such as `a.cuts`."""
+    stem, extension = os.path.splitext(path)
+    hidden = format_by_extension(stem) if extension.lower() == ".txt" else None
+    return hidden if hidden in ("paths", "cuts") else format_by_extension(path)
+
+
 def read_files(
     paths: Sequence[FilePath], chosen: str | None, network: Mapping[str, Any]
 ) -> list[Contents]:
@@ -43,9 +50,9 @@ def read_files(
         raise ModelError(f"format must be one of {', '.join(_EXTENSIONS)}, not {chosen!r}")
     contents, documents = [], []
     for path in paths:
-        source, kind = shown(path), chosen or format_by_extension(path)
+        source, kind = shown(path), chosen or _format_by_name(path)
         text = "" if kind == "network" else read_text(path)
-        kind = kind or _format_by_content(text, source)
+        kind = kind or _format_by_content(text, source, bool(network))
         if kind == "network" or (chosen is None and _is_graphml(path, text)):
             contents.append(_only(_network(path, network), path))
             continue
@@ -70,7 +77,7 @@ def read_files(
     return contents
 
 
-def _format_by_content(text: str, source: str) -> str:
+def _format_by_content(text: str, source: str, for_network: bool) -> str:
     from .set_lists import declared_kind
 
     if declared := declared_kind(text):
@@ -78,6 +85,8 @@ def _format_by_content(text: str, source: str) -> str:
     for kind, sign in _SIGNS.items():
         if re.search(sign, text):
             return kind
+    if for_network:
+        return "network"
     code = re.sub("#.*", "", text)
     if len(re.findall(r"\w+", code)) > 1 and not re.search(
         r"(?i)[&|*^~!(+∐⨿⊔∧∨¬·⋅×⊕]|\b(?:and|or|not|xor)\b|\A\s*([\"'][^\n,]*[\"']|[\w.-]+)\s*\Z",

@@ -12,20 +12,24 @@ from .._model.model import Model
 from .words import OPENING_QUOTES, QUOTED, bare_name, unquoted
 
 _HEADER = re.compile(
-    r"[#\s]*+(?:min(?:imal)?[ _-]*+)?(path|cut)(?:s|[ _-]?sets?)[ \t]*+:?[ \t,;]*+$", re.IGNORECASE
+    r"""(?P<comment>\s*+\#[#\s]*+)?\s*+(?:min(?:imal)?[ _-]*+)?(?P<kind>path|cut)(?:s|[ _-]?sets?)
+    (?(comment)|(?:[ ](?:of|for)[ ].*+)?)[ \t]*+:?[ \t,;]*+$""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _WORD = r"[^\s,;{}]++"
 _TOKEN = re.compile(
     rf"#.*|{QUOTED}|[,;{{}}]|(?P<words>{_WORD}(?:\s++(?![#{OPENING_QUOTES}]){_WORD})*+)"
 )
 _OPERATOR = re.compile(r"[&|~^*∐()\[\]]")
+# Labels, numbering, bullets, signs, other kinds of comment, and probabilities.
+_NO_NAME = re.compile(r"\S*:|[0-9]+\.|[!-/:-@\\`•·–—∧∨×→]+|(?://|%).*|0\.[0-9]+|[0-9.]+[eE]-[0-9]+")
 
 
 def declared_kind(text: str) -> tuple[str, int] | None:
     """Return "paths" or "cuts", and the line that says so, if one does before the first set."""
     for number, line in enumerate(text.split("\n", 1000)[:1000], 1):
         if header := _HEADER.match(line):
-            return header[1].lower() + "s", number
+            return header["kind"].lower() + "s", number
         if line.strip()[:1] not in ("", "#"):
             break
     return None
@@ -36,16 +40,13 @@ def read_sets(text: str, source: str, kind: str) -> Model:
     declared, header = declared_kind(text) or (kind, 0)
     if declared != kind:
         raise ModelError(f"{source}, line {header}: this says {declared}, but {kind} were expected")
-    lines = [
-        (
-            f"{source}, line {number}",
-            [token for token in _TOKEN.finditer(line) if token[0][0] != "#"],
-        )
-        for number, line in enumerate(text.split("\n"), 1)
-        if number > header
-    ]
-    # Where commas separate names, a name may hold spaces.
-    listed = {token[0] for _, tokens in lines if _has_commas(tokens) for token in tokens}
+    lines, listed = [], set[str]()
+    for number, line in enumerate(text.split("\n")[header:], header + 1):
+        checkpoint()
+        tokens = [token for token in _TOKEN.finditer(line) if token[0][0] != "#"]
+        lines.append((f"{source}, line {number}", tokens))
+        if _has_commas(tokens):  # and then a name may hold spaces
+            listed.update(token[0] for token in tokens)
     outer, inner = (Op.OR, Op.AND) if kind == "paths" else (Op.AND, Op.OR)
     builder = Builder()
     terms = [
@@ -97,7 +98,15 @@ def _names(token: re.Match[str], listed: set[str], place: str) -> list[Name]:
     words = text.split()
     if _OPERATOR.search(text) or not "".join(words).isprintable():
         raise ModelError(f"{place}: {text[:40]!r} is not a list of names; put odd names in quotes")
-    if len(words) > 1 and text in listed and not all(map(str.isdigit, words)):
+    whole = len(words) > 1 and text in listed and not all(map(str.isdigit, words))
+    joined = len(words) > 2 and {word.lower() for word in words[1::2]} in ({"and"}, {"or"})
+    for word in words[:1] if whole else words:
+        if _NO_NAME.fullmatch(word) or (joined and not whole and word == words[1]):
+            raise ModelError(
+                f"{place}: {word[:40]!r} does not look like a name; a line holds only the names "
+                "of one set, so leave it out, or put it in quotes"
+            )
+    if whole:
         return [text]
     mixed = "\t" in text and re.search(r"\S +\S", text)
     if len(words) > 1 and (listed or mixed) and not all(map(str.isdigit, words)):

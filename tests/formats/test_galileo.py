@@ -66,3 +66,8 @@ def test_an_unused_gate_is_mentioned_and_can_be_the_top(write):
 def test_refusals_name_the_line(write, line, message):
     with pytest.raises(br.ModelError, match=rf"t\.dft, line 2: .*{message}"):
         br.load(write("t.dft", f"toplevel T; T or a b; {EVENTS}\n{line}"))
+
+
+def test_single_quotes(write):
+    path = write("t.dft", "toplevel 'T'; T or 'a b' c'; \"a b\" prob=0.5; c' prob=0.5;")
+    assert br.load(path).components == ("a b", "c'")

@@ -105,3 +105,17 @@ def test_bad_arguments(write, tmp_path):
     ]:
         with pytest.raises(br.ModelError, match=message):
             br.load(*paths, **keywords)
+
+
+@pytest.mark.parametrize(
+    "line", ["P1: a b", "P1: a, b", "1. a b", "- a b", "a + b", "a and b", "// note", "1e-07,a,b"]
+)
+def test_what_is_no_name_does_not_become_a_component(write, line):
+    with pytest.raises(br.ModelError, match=r"line 2: .* does not look like a name"):
+        br.load(write("s.cuts", f"c\n{line}"))
+
+
+def test_a_title_or_a_hidden_extension_tells_the_kind_of_sets(write):
+    titled = write("a.txt", f"Minimal cut sets of the bridge\n{BRIDGE_CUTS}")
+    for path in (titled, write("a.cuts.txt", BRIDGE_CUTS)):
+        assert br.load(path).equivalent(br.from_paths(BRIDGE_PATHS))
