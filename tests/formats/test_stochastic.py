@@ -99,7 +99,8 @@ def test_parameters_and_the_default_mission_time(write):
 
 
 def test_a_histogram_has_the_mean_of_the_specification(write, tmp_path):
-    br.load(write("m.xml", one_event(HISTOGRAM))).save(tmp_path / "saved.xml")
+    with pytest.warns(UserWarning, match="SCRAM reads with another mean"):
+        br.load(write("m.xml", one_event(HISTOGRAM))).save(tmp_path / "saved.xml")
     assert br.load(tmp_path / "saved.xml").unreliability() == pytest.approx((0.1 + 3 * 0.3) / 4)
 
 

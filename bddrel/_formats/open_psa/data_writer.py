@@ -28,6 +28,7 @@ class DataWriter:
     def __init__(self) -> None:
         self.parameter_lines: list[str] = []
         self.rounded = False  # whether a fraction has become a float
+        self.has_histogram = False
         self._identifiers = Identifiers()
         self._parameters: dict[object, str] = {}
 
@@ -61,6 +62,7 @@ class DataWriter:
 
     def _expression(self, root: Expression) -> str:
         for node in ordered([root], self._parameters):
+            self.has_histogram |= node.op == "histogram"
             if node.op == "parameter":
                 name = self._parameters[node.key] = self._identifiers.fresh(node.value)
                 body = "".join(self._pieces(node.args[0]))

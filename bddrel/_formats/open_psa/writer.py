@@ -42,6 +42,10 @@ class _Writer:
         data = [*events, *gates.house_lines(), *self._data.parameter_lines]
         if self._data.rounded:
             self.losses.append("exact fractions are rounded")
+        if self._data.has_histogram:
+            self.losses.append(
+                "a histogram follows the specification, which SCRAM reads with another mean"
+            )
         if model.aliases or any(isinstance(gate.block, Network) for gate in model.formula.gates):
             self.losses.append("the network becomes gates, without its graph")
         inside = [
