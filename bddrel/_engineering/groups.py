@@ -1,6 +1,6 @@
 """Common-cause groups as users give them in Python."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,7 @@ def with_common_cause(
     [(kind, values)] = given.items()
     if isinstance(values, Mapping | Set):
         raise ModelError(f"{title}: {kind} must be in order, as a list or a tuple")
-    listed = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    listed = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
     if len(names) > 1 and len(listed) != (wanted := factor_count(kind, len(names))):
         raise ModelError(f"{title}: {kind} has {len(listed)} factors, but needs {wanted}")
     # Levels that cannot occur need no events, which lets a large group fail only in pairs.

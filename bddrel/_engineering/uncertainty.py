@@ -92,9 +92,11 @@ class Uncertainty:
 
 
 def uncertainty(
-    model: Model, structure: Structure, q: Any, samples: int, seed: Any, t: Any, clip: bool
+    model: Model, structure: Structure, q: Any, samples: Any, seed: Any, t: Any, clip: bool
 ) -> Uncertainty:
     """Sample the unreliability, with the distributions `q` laid over the model's data."""
+    if isinstance(samples, float) and samples.is_integer():  # such as 1e5
+        samples = int(samples)
     if isinstance(samples, bool) or not isinstance(samples, numbers.Integral) or samples < 1:
         raise ModelError(f"samples must be a whole number, 1 or more, not {samples!r}")
     if (samples := int(samples)) > MAX_SAMPLES:
@@ -134,7 +136,8 @@ def _chunk_results(plan: _Plan) -> Iterator[tuple[Array, int]]:
 
 
 def _as_seed(seed: Any) -> int:
-    if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
+    sources = np.random.Generator | np.random.SeedSequence | np.random.RandomState
+    if seed is None or isinstance(seed, sources):
         return int(np.random.default_rng(seed).integers(1 << 53))
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}")
@@ -146,7 +149,7 @@ def _with_distributions(model: Model, q: Any) -> Model:
         return model
     if is_distribution(q):
         return data.with_laws(model, {}, _law(q, "every component"))
-    if not hasattr(q, "items"):
+    if not hasattr(q := data.named_in_order(model, q, "q"), "items"):
         raise ModelError(f"q must be a SciPy distribution, or map names to them, not {q!r}")
     given = {model.components[place]: value for place, value in model.by_index(q).items()}
     return data.with_laws(model, {n: _law(x, f"component {n!r}") for n, x in given.items()})

@@ -192,6 +192,15 @@ def with_laws(model: Model, laws: Mapping[Name, Law], others: Law | None = None)
     return replace(model, laws=merged, groups=tuple(groups))
 
 
+def named_in_order(model: Model, given: Any, what: str) -> Any:
+    """Return a list with one item for each component as a mapping, and anything else as it is."""
+    if not isinstance(given, list | tuple):
+        return given
+    if len(given) != (n := len(model.components)):
+        raise ModelError(f"{what} has {len(given)} items, but the system has {n} components")
+    return dict(zip(model.components, given, strict=True))
+
+
 def _one_side(p: Any, q: Any) -> tuple[str, Any]:
     if p is not None and q is not None:
         raise ModelError("give p or q, not both")
@@ -227,12 +236,13 @@ def _given_lifetimes(model: Model, lifetimes: Any) -> Law | dict[Name, Law]:
         return {}
     from .lifetimes import as_lifetime
 
-    if (mapping := _as_mapping(lifetimes)) is None:
+    if (mapping := _as_mapping(named_in_order(model, lifetimes, "lifetimes"))) is None:
         return as_lifetime(lifetimes)
     laws, wrapped = {}, dict[int, Law]()
     for place, value in model.by_index(mapping).items():
         name = model.components[place]
         if id(value) not in wrapped:
+            checkpoint()
             with naming(f"component {name!r}"):
                 wrapped[id(value)] = as_lifetime(value)
         laws[name] = wrapped[id(value)]

@@ -111,6 +111,8 @@ def probability_and_complement(value: object, what: str) -> tuple[Any, Any]:
     if isinstance(number, Decimal):
         # Subtracting before rounding keeps the digits of 1 - 0.999999999999.
         return float(number), float(Context(prec=40).subtract(1, number))
+    if isinstance(value, np.longdouble):
+        return number, float(1 - value)
     return number, 1 - number
 
 
@@ -149,6 +151,8 @@ def _array_and_complement(value: object, what: str) -> tuple[Any, Any]:
     given = array.astype(np.int64 if array.dtype.kind == "b" else array.dtype, copy=False)
     if given.size and not (given.min() >= 0 and given.max() <= 1):
         probability_and_complement(given[~((given >= 0) & (given <= 1))][0], what)
+    if given.dtype == np.longdouble:
+        return given.astype(np.float64), (1 - given).astype(np.float64)
     given = given.astype(np.float64)
     return given, 1 - given
 

@@ -12,11 +12,14 @@ import numpy as np
 
 from .._base.errors import ModelError
 from .._base.kernels import Array
+from .._base.limits import checkpoint
 from . import curves
 from .laws import Law, as_number
 
 # Cumulative hazards from "hardly ever failed" to "hardly ever still working".
 _EXPOSURES = np.array([1e-14, 1e-10, 1e-7, 1e-4, 1e-2, 0.1, 0.7, 2.0, 5.0, 12.0, 22.0, 34.0])
+_FAR_TAIL = 1e-4  # below which a p that is found as 1 - q has too few digits
+_TIMES_AT_ONCE = 256
 
 
 class Lifetime(Law):
@@ -186,6 +189,7 @@ class Distribution(Lifetime):
             raise ModelError(
                 "a lifetime must be Exponential, Weibull, Repairable or a SciPy distribution "
                 f"with its parameters, not {source!r}"
+                + ("; give a fixed probability as p or q" if np.isscalar(source) else "")
             )
         kinds = {kind.__name__ for kind in type(getattr(source, "dist", source)).__mro__}
         if kinds & {"rv_discrete", "DiscreteDistribution"}:
@@ -201,15 +205,49 @@ class Distribution(Lifetime):
 
     def _curve(self, t: Array) -> curves.Pair:
         p, q = self._call("sf", "ccdf", t), self._call("cdf", "cdf", t)
+        if np.any(far := (p < _FAR_TAIL) & (t < math.inf)) and self._loses_its_tail:
+            p = np.array(p)
+            p[far] = self._mass_after(t[far])
         if np.any(undefined := np.isnan(p + q)):
             raise ModelError(f"its distribution has no value at t = {t[undefined].flat[0]:g}")
         return p, q
+
+    @cached_property
+    def _loses_its_tail(self) -> bool:
+        """Whether SciPy's p is in effect 1 - q, which lacks the far tail that the density has."""
+        times = self._call("isf", "iccdf", np.array([_FAR_TAIL, 1.234e-11]))
+        if self.source.support()[1] < math.inf or not np.all((times > 0) & (times < math.inf)):
+            return False
+        near, far = abs(self._call("sf", "ccdf", times) / self._mass_after(times) - 1)
+        return bool(near < 1e-9 < far)
+
+    def _mass_after(self, t: Array) -> Array:
+        """Return the integral of the density from each positive time on."""
+        from scipy.integrate import tanhsinh
+
+        def density(growth: Array, start: Array) -> Array:
+            log_time = np.log(start) + growth
+            value = np.exp(self._call("logpdf", "logpdf", np.exp(log_time)) + log_time)
+            return np.nan_to_num(value, posinf=0.0)
+
+        parts = []
+        for first in range(0, len(t), _TIMES_AT_ONCE):
+            checkpoint()
+            args = (t[first : first + _TIMES_AT_ONCE],)
+            with np.errstate(all="ignore"):
+                parts.append(
+                    tanhsinh(density, 0, math.inf, args=args, minlevel=5, maxlevel=7).integral
+                )
+        mass: Array = np.concatenate(parts)
+        return mass
 
     def intensity(self, t: Array) -> Any:
         return np.where(self.at(t)[0] > 0, self._call("pdf", "pdf", t), 0.0)
 
     def tail(self, t: Array) -> curves.Pair:
         log_p = self._call("logsf", "logccdf", t)
+        if np.any(log_p < math.log(_FAR_TAIL)) and self._loses_its_tail:
+            log_p = np.log(self.at(t)[0])
         log_density = self._call("logpdf", "logpdf", t)
         # Where the density outlives p, SciPy has let p underflow, and nothing is known.
         ended = np.where(np.isfinite(log_density), np.nan, 0.0)

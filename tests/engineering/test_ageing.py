@@ -150,3 +150,18 @@ def test_errors_name_the_component():
         with_rates(br.parse("a ^ b"), 1, 1).mttf()
     with pytest.raises(br.ModelError, match="not a batch"):
         with_rates(system, 1, 1).with_data(p={"pump": [0.1, 0.2]}).mttf()
+
+
+@pytest.mark.parametrize("shape", [1.05, 1.5])
+def test_a_tail_that_scipy_loses(shape):
+    system = one(stats.fisk(shape))
+    assert system.mttf() == close(math.pi / shape / math.sin(math.pi / shape))
+    assert system.reliability(t=1e20) == close(1e20**-shape)
+    assert system.hazard(1e20) == close(shape / 1e20)
+
+
+def test_lifetimes_in_the_order_of_the_components():
+    system = br.parse("a & (b | c)").with_data(lifetimes=[br.Exponential(x) for x in (1, 2, 3)])
+    assert system.mttf() == close(1 / 3 + 1 / 4 - 1 / 6)
+    with pytest.raises(br.ModelError, match="1 items, but the system has 3"):
+        system.with_data(lifetimes=[br.Exponential(1)])

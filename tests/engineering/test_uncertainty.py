@@ -138,3 +138,10 @@ def test_variables_are_paired_at_random():
     levels = np.array([np.concatenate([chunk.draw() for chunk in chunks]) for _ in range(100)])
     correlations = np.corrcoef(levels)[np.triu_indices(100, 1)] * 6000**0.5
     assert stats.kstest(correlations, "norm").statistic < 0.03
+
+
+def test_other_forms_of_the_arguments():
+    q, seed = [stats.uniform(0, 0.2), 0.5], np.random.RandomState(1)
+    result = br.parallel("a", "b").uncertainty(q, samples=1e3, seed=seed)
+    assert len(result.samples) == 1000
+    assert result.mean == pytest.approx(0.05, rel=1e-3)

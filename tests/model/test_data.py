@@ -99,3 +99,9 @@ AGEING = PAIR.with_data(p={"a": 0.5}, lifetimes={"b": br.Exponential(1)})
 def test_errors(action, message):
     with pytest.raises(br.ModelError, match=message):
         action()
+
+
+def test_a_long_double_keeps_its_complement():
+    gap = np.finfo(np.longdouble).eps
+    for p in (1 - gap, np.full(2, 1 - gap)):
+        assert PAIR.unreliability(p) == float(gap) ** 2
