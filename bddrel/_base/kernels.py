@@ -99,3 +99,10 @@ def mix(a: int, b: int, c: int) -> int:
     """Hash three 32-bit numbers, without overflowing 64 bits."""
     value = int(a) * 1_000_000_007 + int(b) * 715_225_741 + int(c) * 433_494_437
     return value ^ (value >> 23)
+
+
+@inlined
+def uniform(state: Array) -> float:
+    """Draw from (0, 1) with the Lehmer generator, whose state is a positive `state[0]`."""
+    state[0] = state[0] * 48271 % 2147483647
+    return float(state[0] / 2147483647)

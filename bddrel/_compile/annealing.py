@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._base.kernels import Array, Kernel, inlined
+from .._base.kernels import Array, Kernel, inlined, uniform
 from .._base.limits import checkpoint
 from .._model.formula import Formula
 
@@ -61,12 +61,6 @@ def _fill_supports(starts: Array, args: Array, under: Array) -> None:
         for place in range(starts[gate], starts[gate + 1]):
             for index in range(n):
                 under[n + gate, index] |= under[args[place], index]
-
-
-@inlined
-def _uniform(state: Array) -> float:
-    state[0] = state[0] * 48271 % 2147483647
-    return float(state[0] / 2147483647)
 
 
 @inlined
@@ -144,33 +138,33 @@ def _anneal(
     order, new, n = orders[0], orders[1], orders.shape[1]
     cost = math.inf
     for move in range(first_move - 1, end_move):
-        kind = _uniform(state)
+        kind = uniform(state)
         for place in range(n):
             new[place] = order[place]
         if move < first_move:
             pass  # only measures the order that the slice starts from
         elif kind < 0.5:
-            node, target = int(_uniform(state) * len(under)), int(_uniform(state) * (n + 1))
+            node, target = int(uniform(state) * len(under)), int(uniform(state) * (n + 1))
             if kind < 0.3:  # next to the last variable of a sibling
-                gate = int(_uniform(state) * (len(starts) - 1))
+                gate = int(uniform(state) * (len(starts) - 1))
                 first, count = int(starts[gate]), int(starts[gate + 1] - starts[gate])
-                node = int(args[first + int(_uniform(state) * count)])
-                sibling, target = args[first + int(_uniform(state) * count)], n - 1
+                node = int(args[first + int(uniform(state) * count)])
+                sibling, target = args[first + int(uniform(state) * count)], n - 1
                 if sibling == node:
                     continue
                 while not under[sibling, order[target]]:
                     target -= 1
-                target += int(2 * _uniform(state))
-            _gather(order, under[node], target, _uniform(state) < 0.5, new)
+                target += int(2 * uniform(state))
+            _gather(order, under[node], target, uniform(state) < 0.5, new)
         else:  # swap two neighbouring runs, or reverse them
-            left, right = int((n / 2) ** _uniform(state)), int((n / 2) ** _uniform(state))
+            left, right = int((n / 2) ** uniform(state)), int((n / 2) ** uniform(state))
             length = left + right
-            first = int(_uniform(state) * (n - length + 1))
+            first = int(uniform(state) * (n - length + 1))
             for place in range(length):
                 swapped = place + left if place < right else place - right
                 new[first + place] = order[first + (swapped if kind < 0.9 else length - 1 - place)]
         new_cost = _log_size(starts, args, widths, measure, new, scratch, changes)
-        if new_cost <= cost - _TEMPERATURE * (1 - move / moves) * math.log(_uniform(state)):
+        if new_cost <= cost - _TEMPERATURE * (1 - move / moves) * math.log(uniform(state)):
             cost = new_cost
             for place in range(n):
                 order[place] = new[place]
