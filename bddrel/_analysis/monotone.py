@@ -8,11 +8,6 @@ from .._diagram.workspace import Workspace
 from .._model.formula import Formula, Op
 
 
-def is_monotone(formula: Formula, diagram: Diagram) -> bool:
-    """Decide monotonicity: at once for a formula without negations, else on its diagram."""
-    return _has_no_negation(formula) or falling_node(diagram) is None
-
-
 def falling_node(diagram: Diagram) -> int | None:
     """Return the lowest node whose low child does not imply its high child, if there is one.
 
@@ -29,7 +24,8 @@ def falling_node(diagram: Diagram) -> int | None:
     return None
 
 
-def _has_no_negation(formula: Formula) -> bool:
+def has_no_negation(formula: Formula) -> bool:
+    """Return whether the formula is monotone on its face, which needs no diagram."""
     rises, falls = 1, 2  # the ways in which a node may move when a component is repaired
     moves = [0, 0] + [rises, falls] * formula.n
     for gate in formula.gates:

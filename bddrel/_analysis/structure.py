@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import time
 import weakref
-from collections.abc import Iterable
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Collection, Iterable
+from typing import TYPE_CHECKING
 
 from .._base.errors import LimitError, OutOfMemoryError
 from .._base.kernels import Array
-from .._base.limits import Once
+from .._base.limits import Once, active_budget
 from .._base.options import current_options
 from .._base.remote import RemoteJob
 from .._compile.compiler import Compiled, compile_formula
@@ -20,12 +19,19 @@ from .._diagram.diagram import Diagram
 from .._diagram.transform import flatten
 from .._model.formula import Formula, dual_formula
 from .minimal import cut_family, path_family
-from .monotone import is_monotone
+from .monotone import falling_node, has_no_negation
 from .probability import probability
+
+if TYPE_CHECKING:
+    from .fallback import Fallback
 
 # Low orders of a formula this large are worth finding without its whole diagram.
 _LARGE_FORMULA = 2_000
 _LOW_ORDER = 6
+
+
+class _FallbackIsQuicker(Exception):
+    """Ends a compilation that only a probability was waiting for."""
 
 
 class Structure:
@@ -36,11 +42,12 @@ class Structure:
         self._compiled = Once(compiled)
         self._flat, self._cuts, self._paths = Once[Diagram](), Once[Diagram](), Once[Diagram]()
         self._monotone = Once[bool]()
-        self._siblings: Iterable[Structure] = ()
+        self._siblings: Collection[Structure] = ()
         self._remote: RemoteJob[Formula, Compiled] | None = None
         self._failed_after = -1.0  # the seconds of the longest try that met a limit
-        self._overflowed: object = None  # the options under which memory ran out
-        self._pivoted: tuple[Array, Array, tuple[Any, Any]] | None = None
+        self._overflowed: tuple[object, str] = (None, "")  # when memory ran out, and the message
+        self._gave_way_at = 0  # the steps after which the fallback was found to be quicker
+        self._fallback: Fallback | None = None
 
     @staticmethod
     def link(tops: Iterable[Structure]) -> None:
@@ -59,28 +66,31 @@ class Structure:
         """The same, but only if the work has been done."""
         return self._compiled.value
 
-    def _compile(self) -> Compiled:
+    def _compile(self, when_slow: Callable[[int], None] | None = None) -> Compiled:
         chosen, started = current_options(), time.monotonic()
+        if self._overflows():
+            raise OutOfMemoryError(self._overflowed[1])
         try:
-            if chosen.executor is not None and self._siblings:
+            if chosen.executor is not None and len(self._siblings) > 1:
                 for top in (self, *self._siblings):
                     if not top.if_compiled and (not top._remote or top._remote.options != chosen):
                         top._remote = RemoteJob(compile_formula, top.formula)
             remote, self._remote = self._remote, None
             if remote is not None and (remote.options == chosen or remote.succeeded()):
                 return remote.result()
-            return compile_formula(self.formula)
+            return compile_formula(self.formula, when_slow)
         except LimitError as error:
             self._failed_after = max(self._failed_after, time.monotonic() - started)
             if isinstance(error, OutOfMemoryError):
-                self._overflowed = chosen.engine, chosen.memory_limit
+                self._overflowed = _memory_conditions(), str(error)
             raise
+
+    def _overflows(self) -> bool:
+        return self._overflowed[0] is not None and self._overflowed[0] == _memory_conditions()
 
     def would_fail_within(self, seconds: float) -> bool:
         """Return whether earlier tries show that compiling now, for so long, is no use."""
-        chosen = current_options()
-        overflows = self._overflowed == (chosen.engine, chosen.memory_limit)
-        return self.if_compiled is None and (overflows or seconds <= self._failed_after)
+        return self.if_compiled is None and (self._overflows() or seconds <= self._failed_after)
 
     @property
     def diagram(self) -> Diagram:
@@ -95,21 +105,37 @@ class Structure:
     @property
     def monotone(self) -> bool:
         """Whether repairing a component never fails the system."""
-        return self._monotone.get(lambda: is_monotone(self.formula, self.diagram))
+        return self._monotone.get(
+            lambda: has_no_negation(self.formula) or falling_node(self.diagram) is None
+        )
 
     def probability(self, p: Array, q: Array, outcome: int) -> Array:
-        """Return the probability of an outcome, by pivoting if the diagram does not fit."""
+        """Return the probability of an outcome, doing without a slow or oversized diagram."""
         if self.if_compiled or any(gate.block for gate in self.formula.gates):
-            return probability(self.diagram, p, q, outcome)  # pivots cannot see into a block
-        if not self.would_fail_within(np.inf):
-            with contextlib.suppress(OutOfMemoryError):
-                return probability(self.diagram, p, q, outcome)
-        from .pivoting import pivoted_probabilities
+            return probability(self.diagram, p, q, outcome)  # no fallback can see into a block
 
-        last = self._pivoted
-        if last is None or not (_same(last[0], p) and _same(last[1], q)):
-            last = self._pivoted = p.copy(), q.copy(), pivoted_probabilities(self.formula, p, q)
-        return np.array(np.minimum(last[2][outcome], 1), p.dtype)
+        if self._fallback and self._fallback.remembers(p, q):
+            return self._fallback.probability(p, q, outcome)
+
+        def when_slow(steps: int) -> None:
+            if self._fallback_method().beats(steps, p):
+                self._gave_way_at = steps
+                raise _FallbackIsQuicker
+
+        with contextlib.suppress(OutOfMemoryError, _FallbackIsQuicker):
+            if self._gave_way_at:
+                when_slow(self._gave_way_at)
+            return probability(
+                self._compiled.get(lambda: self._compile(when_slow)).diagram, p, q, outcome
+            )
+        gc.collect()  # the abandoned tables must not count against what follows
+        return self._fallback_method().probability(p, q, outcome)
+
+    def _fallback_method(self) -> Fallback:
+        from .fallback import Fallback
+
+        self._fallback = self._fallback or Fallback(self.formula)
+        return self._fallback
 
     def cuts(self, largest: int | None = None) -> Diagram:
         """Return the minimal cuts; if `largest` is given, at least those up to that order."""
@@ -126,7 +152,9 @@ class Structure:
     def _skips_diagram(self, largest: int) -> bool:
         if self.if_compiled or largest > _LOW_ORDER or any(g.block for g in self.formula.gates):
             return False
-        return self._failed_after >= 0 or self.formula.size > _LARGE_FORMULA
+        return (
+            self._failed_after >= 0 or self._gave_way_at > 0 or self.formula.size > _LARGE_FORMULA
+        )
 
     def __reduce__(self) -> tuple[type, tuple[Formula, Compiled | None]]:
         return Structure, (self.formula, self.if_compiled)
@@ -138,5 +166,7 @@ def _low_order_cuts(formula: Formula, largest: int) -> Diagram:
     return low_order_cuts(formula, largest)
 
 
-def _same(first: Array, second: Array) -> bool:
-    return first.dtype == second.dtype and np.array_equal(first, second)
+def _memory_conditions() -> object:
+    """Return what decides whether a diagram fits. Under the default limit, that is one budget."""
+    chosen = current_options()
+    return chosen.engine, chosen.memory_limit or active_budget()

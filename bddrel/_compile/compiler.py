@@ -1,7 +1,7 @@
 """The whole way from a formula to its diagram."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from .._base.limits import limited
@@ -29,15 +29,18 @@ class Compiled(NamedTuple):
 
 
 @limited
-def compile_formula(formula: Formula) -> Compiled:
-    """Compile a formula, module by module."""
+def compile_formula(formula: Formula, when_slow: Callable[[int], None] | None = None) -> Compiled:
+    """Compile a formula, module by module.
+
+    `when_slow` is told, now and then, the steps that a hard module has had. It may raise.
+    """
     started, chosen = time.perf_counter(), current_options().engine
     if chosen == "dd":
         from .engines import cudd
 
         cudd.require()
     formula, indices = prepared(formula)
-    compiler = _ModuleCompiler(formula, chosen)
+    compiler = _ModuleCompiler(formula, chosen, when_slow)
     meanings: dict[int, _Meaning] = {0: FALSE, **dict(enumerate(map(Source, indices), 1))}
     for node, part, inputs in modules(formula):
         meanings[node] = compiler.add(part, [meanings[source] for source in inputs])
@@ -50,10 +53,12 @@ def compile_formula(formula: Formula) -> Compiled:
 
 
 class _ModuleCompiler:
-    def __init__(self, whole: Formula, chosen: str) -> None:
+    def __init__(
+        self, whole: Formula, chosen: str, when_slow: Callable[[int], None] | None
+    ) -> None:
         self.assembler = Assembler(whole.n)
         self.engine = "oxidd" if chosen == "auto" else chosen
-        self._largest = 0
+        self._largest, self._when_slow = 0, when_slow
         nodes = sum(g.block.size for g in whole.gates if isinstance(g.block, Diagram))
         self._shortcuts = chosen == "auto" or whole.size + nodes // 20 > _SMALL_FORMULA
         self._built: dict[object, Diagram] = {}  # real models repeat one subsystem many times
@@ -89,7 +94,7 @@ class _ModuleCompiler:
         if key not in self._built:
             from .search import build_module
 
-            diagram, engine = build_module(part)
+            diagram, engine = build_module(part, self._when_slow)
             if diagram.size > self._largest:
                 self._largest, self.engine = diagram.size, engine
             self._built[key] = diagram

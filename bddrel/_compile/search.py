@@ -25,26 +25,27 @@ from .program import program_of
 
 _Abandon: TypeAlias = Callable[[], bool]
 
-_SMALL_LEVELS = 1_000
+_SMALL_LEVELS, _SMALL_ROWS = 1_000, 4_000
 _FIRST_BUDGET = 30_000
 _GROWTH = 3
 _ANNEALING_EFFORT = 30  # arguments visited, for each step that a challenger may build
 _ROUNDS_BEFORE_SIFTING = {"auto": 5, "dd": 2}
+_ROUNDS_BEFORE_SLOW = 6
 _FIXED_ORDERS = [orders.lightest_first, orders.nearest_first, orders.heaviest_first]
 
 
-def build_module(formula: Formula) -> tuple[Diagram, str]:
+def build_module(formula: Formula, when_slow: Callable[[int], None] | None) -> tuple[Diagram, str]:
     """Return the flat diagram of a formula in normal form, and the engine that built it."""
     engine = current_options().engine
     order = orders.deepest_first(formula)
-    if engine != "dd" and formula.n <= _SMALL_LEVELS:
+    if engine != "dd" and formula.n <= _SMALL_LEVELS and formula.size <= _SMALL_ROWS:
         from .engines.oxidd import run_small
 
         program = program_of(formula, order)
-        outcome = run_small(program.rows, formula.n)
+        outcome = run_small(program.rows, formula.n) if len(program.rows) <= _SMALL_ROWS else 0
         if not isinstance(outcome, int):
             return outcome.diagram(formula.n, program), "oxidd"
-    winner = _Race(formula, engine, order).run()
+    winner = _Race(formula, engine, order, when_slow if engine == "auto" else None).run()
     assert winner.diagram is not None
     return winner.diagram, winner.engine
 
@@ -71,8 +72,14 @@ class _Entrant:
 
 
 class _Race:
-    def __init__(self, formula: Formula, engine: str, order: list[int]) -> None:
-        self._formula, self._engine = formula, engine
+    def __init__(
+        self,
+        formula: Formula,
+        engine: str,
+        order: list[int],
+        when_slow: Callable[[int], None] | None,
+    ) -> None:
+        self._formula, self._engine, self._when_slow = formula, engine, when_slow
         self._leader = self._entrant(order)
         self._runner_up: _Entrant | None = None
         self._round = self._rounds_led = 0
@@ -121,6 +128,8 @@ class _Race:
         self._runner_up = _take_best(field) if field else None
         self._rounds_led = self._rounds_led + 1 if self._leader is leader else 1
         self._round += 1
+        if self._when_slow and not self._winner and self._round >= _ROUNDS_BEFORE_SLOW:
+            self._when_slow(_FIRST_BUDGET * _GROWTH ** (self._round + 1))
 
     def _challengers(self, abandon: _Abandon) -> Iterator[_Entrant]:
         formula, rung = self._formula, self._round

@@ -18,14 +18,17 @@ def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula
     """Return `formula` in normal form, its variables replaced by `inputs` if given."""
     writer = Writer(formula.n)
     image = writer.identity() if inputs is None else [0, *inputs]
+    overlapping = None
     for gate in formula.gates:
         args = mapped(gate.args, image)
         if gate.block is None or isinstance(gate.block, Diagram):
             image.append(writer.copy(gate, args))
             continue
-        from .network import network_formula
+        from .network import network_formula, overlapping_networks
 
-        inner, inner_image = network_formula(gate.block), [0, *args]
+        if overlapping is None:
+            overlapping = overlapping_networks(formula)
+        inner, inner_image = network_formula(gate.block, gate.block in overlapping), [0, *args]
         for part in inner.gates:
             inner_image.append(writer.copy(part, mapped(part.args, inner_image)))
         image += mapped([inner.top], inner_image)

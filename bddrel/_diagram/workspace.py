@@ -14,6 +14,7 @@ from .diagram import Diagram, tidy
 _SLICE = 1 << 20
 _BYTES_PER_NODE = 16 + 8 + 8
 _CHEAP_NODES = 1 << 21
+_STEPS_PER_NODE = 32
 _MAX_NODES = 1 << 30
 
 
@@ -73,6 +74,8 @@ class Workspace:
             )
             if status != machine.FULL:
                 self._steps += steps - int(self._state[machine.STEPS])
+                if status == machine.PAUSED and self._steps > _STEPS_PER_NODE * len(self._nodes):
+                    self._resize(2 * len(self._nodes))  # the cache is too small for this work
                 return bool(status == machine.DONE)
             self._resize(len(self._nodes) * (4 if len(self._nodes) < _CHEAP_NODES else 2))
 

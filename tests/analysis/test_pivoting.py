@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import bddrel as br
-from bddrel._analysis import pivoting, structure
+from bddrel._analysis import fallback, pivoting, structure
+from bddrel._analysis.elimination.plan import plan_for
 from bddrel._base.errors import OutOfMemoryError
 from bddrel._base.remote import distribute
 from bddrel._compile.compiler import compile_formula
@@ -28,7 +29,7 @@ EVENTS = "".join(
 
 
 def fitting_only(size):
-    def compile_if_small(formula):
+    def compile_if_small(formula, when_slow=None):
         if formula.size > size and formula.size > formula.n:
             raise OutOfMemoryError("too large")
         return compile_formula(formula)
@@ -62,7 +63,7 @@ def test_reliability_pivots_when_the_diagram_does_not_fit(monkeypatch):
     assert ring(30).unreliability(0.9) == pytest.approx(1 - ring_reliability(30, 0.9))
     monkeypatch.setattr(pivoting, "compile_formula", fitting_only(0))
     with pytest.raises(br.LimitError, match="even after pivoting"):
-        ring(300).reliability(0.9)
+        ring(300).reliability(p)
 
 
 class Counting:
@@ -106,11 +107,13 @@ def test_the_tops_of_a_model_run_on_the_executor(executor, tmp_path):
     assert executor.jobs == 3
 
 
-def test_pivot_subproblems_run_on_the_executor(executor, monkeypatch):
+@pytest.mark.parametrize("p", [0.9, Fraction(9, 10)], ids=["summed out", "diagrams"])
+def test_pivot_subproblems_run_on_the_executor(executor, p, monkeypatch):
     monkeypatch.setattr(structure, "compile_formula", fitting_only(0))
-    local = ring(30).reliability(0.9)
+    monkeypatch.setattr(fallback, "plan_for", lambda formula, _: plan_for(formula, 2))
+    local = ring(30).reliability(p)
     with br.options(executor=executor):
-        assert ring(30).reliability(0.9) == local == pytest.approx(ring_reliability(30, 0.9))
+        assert ring(30).reliability(p) == local == pytest.approx(ring_reliability(30, p))
     assert executor.jobs > 1
 
 

@@ -31,6 +31,7 @@ Interval: TypeAlias = tuple[float, float]
 
 _EXACT_SHARE = 0.25  # of the time, for a try at the exact answer
 _TIGHTENING = 16  # how much the threshold falls from one pass to the next
+_ROUNDING_WITHOUT_DIAGRAM = 1e-8  # sums there can have millions of terms
 _ORDERS = (orders.lightest_first, orders.deepest_first, orders.nearest_first)
 _NODES_BEFORE_CHOOSING = 300_000
 
@@ -73,10 +74,11 @@ def _exactly(structure: Structure, p: Array, q: Array, best: _Best) -> bool:
         return False
     try:
         with budget(None if math.isinf(share) else share):
-            diagram = structure.diagram
+            exact = np.array([structure.probability(p, q, outcome) for outcome in (0, 1)])
     except LimitError:
         return False
-    best.between(*[_outcomes(diagram, p, q)] * 2)
+    slack = 0.0 if structure.if_compiled else _ROUNDING_WITHOUT_DIAGRAM
+    best.between(exact * (1 - slack), exact * (1 + slack))
     return True
 
 

@@ -15,7 +15,7 @@ _MAX_FACTORS = 6_000
 
 
 class Factor(NamedTuple):
-    """A table with an axis for each index. An event's own is None, until probabilities are given."""
+    """A table with an axis for each index. An event's is None until its p and q are given."""
 
     indices: tuple[int, ...]
     table: Array | None
@@ -26,6 +26,8 @@ def factors_of(formula: Formula) -> tuple[list[Factor], int] | None:
 
     Index i is node i, and further indices hold partial results of gates with many arguments.
     """
+    if not formula.gates:
+        return None
     numbered = list(enumerate(formula.gates, formula.n + 1))
     if formula.n + sum(len(g.args) * max(1, 2 * g.k) for g in formula.gates) > 2 * _MAX_FACTORS:
         return None
@@ -63,12 +65,14 @@ def factors_of(formula: Formula) -> tuple[list[Factor], int] | None:
             result = join(result, arg, gate.op is Op.XOR)
         image.append(result)
     top = image[formula.top >> 1] ^ (formula.top & 1)
-    regular = top > TRUE and all(0 not in f.indices and len(set(f.indices)) == len(f.indices) for f in factors)
+    regular = top > TRUE and all(
+        0 not in f.indices and len(set(f.indices)) == len(f.indices) for f in factors
+    )
     return (factors, top) if regular else None
 
 
 def min_fill_order(scopes: Iterable[Sequence[int]]) -> list[int] | None:
-    """Order indices so that summing each out ties together few that were apart; None if too wide."""
+    """Order indices so that summing each out links few that were apart; None if too wide."""
     neighbours: dict[int, set[int]] = {}
     for scope in scopes:
         for index in scope:

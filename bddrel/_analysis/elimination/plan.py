@@ -14,12 +14,12 @@ from ..._base.limits import checkpoint, report
 from ..._model.formula import Formula
 from .factors import Factor, factors_of, min_fill_order
 
-MAX_TABLE_BITS = 24  # 128 MiB, and so quick to fill that limits act between tables
 _MAX_PIVOTS = 24
-_HOPELESS_BITS = 60
 _WRITE_COST = 64.0  # multiplications that take as long as writing and reordering one number
-_SWEEPS, _SWEEPS_PER_PIVOT, _SWEEPS_PER_SLICE = 20_000, 2_000, 250
-_HOT, _COLD = 2.0, 12.0  # inverse temperatures
+_HOPELESS_COST = 2.0**60
+_COST_PER_SWEEP = 2.0**20  # so that annealing takes a small part of the time that it can save
+_MOST_SWEEPS, _SWEEPS_PER_SLICE = 50_000, 250
+_HOT, _WARM, _COLD = 0.7, 3.0, 12.0  # inverse temperatures
 
 
 class Plan(NamedTuple):
@@ -33,24 +33,27 @@ class Plan(NamedTuple):
     cost: float  # in multiplications
 
 
-def plan_for(formula: Formula, table_bits: int = MAX_TABLE_BITS) -> Plan | None:
-    """Return a plan for a formula of gates in normal form, or None if it is far too wide."""
+def plan_for(formula: Formula, table_bits: int) -> Plan | None:
+    """Return a plan for a formula of gates in normal form, or None if it is far too wide.
+
+    No table will have more than 2 ** `table_bits` entries.
+    """
     found = factors_of(formula)
     order = found and min_fill_order(factor.indices for factor in found[0])
     if found is None or order is None:
         return None
     factors, top = found
     tree = _Tree(factors, order, top >> 1)
-    if tree.costs().sum() > 2.0**_HOPELESS_BITS:
+    if tree.costs().sum() > _HOPELESS_COST:
         return None
-    if tree.costs().sum() > 2.0**table_bits:
-        tree.anneal(_SWEEPS if table_bits == MAX_TABLE_BITS else _SWEEPS_PER_SLICE, _HOT)
+    sweeps = int(min(_MOST_SWEEPS, tree.costs().sum() / _COST_PER_SWEEP))
+    tree.anneal(sweeps, _HOT)
     pivots: list[int] = []
     while tree.sizes().max() > table_bits:
         if len(pivots) == _MAX_PIVOTS:
             return None
         pivots.append(tree.remove_best_pivot())
-        tree.anneal(_SWEEPS_PER_PIVOT if table_bits == MAX_TABLE_BITS else 1, _COLD)
+        tree.anneal(sweeps // 8, _WARM)
     kept = [frozenset(np.flatnonzero(row).tolist()) for row in tree.unpacked()]
     cost = float(tree.costs().sum()) * 2 ** len(pivots)
     return Plan(factors, top, tree.children.tolist(), kept, pivots, cost)
@@ -113,13 +116,15 @@ class _Tree:
         candidates = candidates[candidates != self._top]
         kept = kept[:, candidates]
         involved = kept[self.children[self._leaves :]].max(axis=1)
-        index = int(candidates[np.argmax(costs[:, 0] @ involved + costs[:, 1] @ kept[self._leaves :])])
+        index = int(
+            candidates[np.argmax(costs[:, 0] @ involved + costs[:, 1] @ kept[self._leaves :])]
+        )
         self._kept.view(np.uint8)[:, index // 8] &= 255 ^ (1 << index % 8)
         return index
 
 
 @inlined
-def _bit_count(word: int) -> int:
+def _bit_count(word: np.uint64) -> int:
     count = 0
     while word:  # the compiler makes this one instruction
         word &= word - np.uint64(1)

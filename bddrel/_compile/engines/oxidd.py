@@ -12,7 +12,8 @@ from ..._base.limits import checkpoint
 from .dddmp import exported
 from .protocol import Exported, run
 
-SMALL_NODES = 6_000
+_SMALL_NODES = 6_000
+_LEAST_CACHE = 1 << 16  # with too few entries, one operation on few nodes can take very long
 _SMALL_STACK_BYTES = 16 << 20
 
 
@@ -22,7 +23,7 @@ class OxiddEngine:
     overflow: tuple[type[BaseException], ...] = (DDMemoryError,)
 
     def __init__(self, levels: int, nodes: int) -> None:
-        self._manager = BCDDManager(nodes, max(1024, nodes // 2), 1)
+        self._manager = BCDDManager(nodes, max(_LEAST_CACHE, nodes // 2), 1)
         self.restart(levels)
 
     def restart(self, levels: int) -> None:
@@ -61,9 +62,9 @@ def run_small(rows: Array, levels: int) -> Exported | int:
 def _with_small_stack(levels: int) -> OxiddEngine:
     """Make the manager without its default stack of 1 GiB, which address-space limits refuse."""
     if "OXIDD_STACK_SIZE" in os.environ:
-        return OxiddEngine(levels, SMALL_NODES)
+        return OxiddEngine(levels, _SMALL_NODES)
     os.environ["OXIDD_STACK_SIZE"] = str(_SMALL_STACK_BYTES)
     try:
-        return OxiddEngine(levels, SMALL_NODES)
+        return OxiddEngine(levels, _SMALL_NODES)
     finally:
         del os.environ["OXIDD_STACK_SIZE"]
