@@ -105,7 +105,8 @@ def uncertainty(
     model = _with_distributions(model, q)
     laws = data.complete_laws(model)
     time = None if t is None else data.as_times(t, laws)
-    if np.ndim(time) or any(isinstance(x, Fixed) and np.ndim(x.q) for x in model.laws.values()):
+    batch = any(isinstance(x, Fixed) and np.ndim(x.q) for x in model.laws.values())
+    if batch or (time is not None and time.ndim):
         raise ModelError("uncertainty needs one time and one value for each component, not a batch")
     reserve(8 * samples, "the samples")
     rows = min(max(_CELLS_PER_CHUNK // max(len(laws), 1), _FEWEST_ROWS), _MOST_ROWS)

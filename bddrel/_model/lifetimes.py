@@ -228,7 +228,7 @@ class Distribution(Lifetime):
         def density(growth: Array, start: Array) -> Array:
             log_time = np.log(start) + growth
             value = np.exp(self._call("logpdf", "logpdf", np.exp(log_time)) + log_time)
-            return np.nan_to_num(value, posinf=0.0)
+            return np.where(np.isfinite(value), value, 0.0)
 
         parts = []
         for first in range(0, len(t), _TIMES_AT_ONCE):
@@ -238,8 +238,7 @@ class Distribution(Lifetime):
                 parts.append(
                     tanhsinh(density, 0, math.inf, args=args, minlevel=5, maxlevel=7).integral
                 )
-        mass: Array = np.concatenate(parts)
-        return mass
+        return np.concatenate(parts)
 
     def intensity(self, t: Array) -> Any:
         return np.where(self.at(t)[0] > 0, self._call("pdf", "pdf", t), 0.0)
