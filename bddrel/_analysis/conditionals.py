@@ -160,7 +160,7 @@ def _careful_slopes(
     state, work = np.zeros(2, np.int64), diagram.size
     while state[0] < len(nodes):
         checkpoint()
-        steps = _SLICE if work > PYTHON_STEPS else PYTHON_STEPS // 4
+        steps = _SLICE if work > PYTHON_STEPS else work
         _expand_pairs(work, *arrays, *memo, *stack, state, steps)
         work += steps
     return slopes

@@ -21,6 +21,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 # About what plain Python does in a tenth of the time that importing Numba takes.
 PYTHON_STEPS = 20_000
+_TINY_STEPS = 500  # less than the Python around the call, however often it is made
 _IMPORT_SECONDS = 0.5
 _LOAD_SECONDS = 0.02
 
@@ -47,7 +48,7 @@ class Kernel:
 
     def __call__(self, steps: float, *args: Any) -> Any:
         """Run on `args`, in the form that suits a job of about `steps` steps."""
-        if _holds_objects(args):
+        if (steps <= _TINY_STEPS and not self._ready) or _holds_objects(args):
             return self.plain(*args)
         # Many small jobs add up to a large one, which is then worth the cost of loading.
         loading = _LOAD_SECONDS if "numba" in sys.modules else _IMPORT_SECONDS

@@ -52,7 +52,7 @@ class Workspace:
         """
         registers = self.start(program, inputs)
         self._steps += len(program)
-        while not self.resume(_SLICE if self._steps > PYTHON_STEPS else PYTHON_STEPS // 4):
+        while not self.resume(_SLICE if self._steps > PYTHON_STEPS else self._steps + 64):
             pass
         return registers
 

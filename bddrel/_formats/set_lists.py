@@ -9,7 +9,7 @@ from .._base.names import Name, natural_order
 from .._model.builder import Builder
 from .._model.formula import Op
 from .._model.model import Model
-from .words import OPENING_QUOTES, QUOTED, bare_name, unquoted
+from .words import NO_NAME, OPENING_QUOTES, QUOTED, bare_name, unquoted
 
 _HEADER = re.compile(
     r"""(?P<comment>\s*+\#[#\s]*+)?\s*+(?:min(?:imal)?[ _-]*+)?(?P<kind>path|cut)(?:s|[ _-]?sets?)
@@ -21,8 +21,6 @@ _TOKEN = re.compile(
     rf"#.*|{QUOTED}|[,;{{}}]|(?P<words>{_WORD}(?:\s++(?![#{OPENING_QUOTES}]){_WORD})*+)"
 )
 _OPERATOR = re.compile(r"[&|~^*∐()\[\]]")
-# Labels, numbering, bullets, signs, other kinds of comment, and probabilities.
-_NO_NAME = re.compile(r"\S*:|[0-9]+\.|[!-/:-@\\`•·–—∧∨×→]+|(?://|%).*|0\.[0-9]+|[0-9.]+[eE]-[0-9]+")
 
 
 def declared_kind(text: str) -> tuple[str, int] | None:
@@ -101,7 +99,7 @@ def _names(token: re.Match[str], listed: set[str], place: str) -> list[Name]:
     whole = len(words) > 1 and text in listed and not all(map(str.isdigit, words))
     joined = len(words) > 2 and {word.lower() for word in words[1::2]} in ({"and"}, {"or"})
     for word in words[:1] if whole else words:
-        if _NO_NAME.fullmatch(word) or (joined and not whole and word == words[1]):
+        if NO_NAME.fullmatch(word) or (joined and not whole and word == words[1]):
             raise ModelError(
                 f"{place}: {word[:40]!r} does not look like a name; a line holds only the names "
                 "of one set, so leave it out, or put it in quotes"

@@ -9,6 +9,9 @@ OPENING_QUOTES = "\"'“„‘"
 
 _ESCAPE = re.compile(r"""\\(["'\\])""")
 _INTEGER = re.compile(r"0|[1-9][0-9]{0,99}")
+# Bare words that a list of sets refuses:
+# labels, numbering, bullets, signs, other kinds of comment, and probabilities.
+NO_NAME = re.compile(r"\S*:|[0-9]+\.|[!-/:-@\\`•·–—∧∨×→]+|(?://|%).*|0\.[0-9]+|[0-9.]+[eE]-[0-9]+")
 
 
 def bare_name(word: str) -> Name:

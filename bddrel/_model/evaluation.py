@@ -99,7 +99,7 @@ class Evaluator:
             number = np.float64(node.value)
             return _Value(number, None, None if number == number else "a constant is NaN")
         if op == "system-mission-time":
-            return _Value(np.float64(DEFAULT_MISSION_TIME if self.t is None else self.t))
+            return _Value(np.asarray(DEFAULT_MISSION_TIME if self.t is None else self.t, float)[()])
         if op == "parameter":
             return args[0]
         if op in ("ite", "switch"):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._base.figures import integer_text
 from .._base.names import Name
+from .._formats.words import NO_NAME
 
 # Control characters, line separators, direction overrides and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -33,7 +34,7 @@ def name_text(name: Name) -> str:
         return integer_text(name)
     if isinstance(name, tuple):
         return f"({', '.join(map(name_text, name))})"
-    if _NEEDS_QUOTES.search(name):
+    if _NEEDS_QUOTES.search(name) or NO_NAME.fullmatch(name):
         name = '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
     return printable(name)
 

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import bddrel as br
+from bddrel._cli import main
 from tests.cli.support import plant, run, start, write
 
 PAIRS = " | ".join(f"(a{i} & b{i})" for i in range(40))  # 2**40 cut sets
@@ -63,3 +64,9 @@ def test_a_limit_ends_a_listing_on_a_whole_line():
     ran = run("cuts", "--expr", PAIRS, "--time-limit", 0.5, "--quiet")
     assert ran.status == 3 and "time limit" in ran.err
     assert all(len(line.split()) == 40 for line in ran.out.splitlines())
+
+
+def test_names_that_look_like_labels_survive_a_listing(tmp_path, capsys):
+    assert main(["cuts", "--expr", '"0.5" | "a:"']) == 0
+    (tmp_path / "odd.cuts").write_text(capsys.readouterr().out)
+    assert br.load(tmp_path / "odd.cuts").equivalent(br.parallel("0.5", "a:"))
