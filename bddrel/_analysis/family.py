@@ -209,11 +209,11 @@ class SetFamily(Set[frozenset[Name]]):
         return frozenset(map(self._members.__getitem__, members))
 
     def __iter__(self) -> Iterator[frozenset[Name]]:
-        with budget():
+        with budget() as running:
             sets = listing.sets_by_order(self._diagram, self._largest)
             first = list(itertools.islice(sets, 1))
         for members in itertools.chain(first, sets):
-            checkpoint()
+            running.check()  # the whole listing is one analysis
             yield self._named(members)
 
     def __contains__(self, members: object) -> bool:

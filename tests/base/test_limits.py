@@ -129,3 +129,10 @@ with br.options(engine="oxidd"):
 """)
     done = subprocess.run([sys.executable, script], capture_output=True, text=True)
     assert (done.stdout, done.stderr, done.returncode) == ("True\n1500\n", "", 0)
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"memory_limit": 30e6}], ids=str)
+def test_a_listing_obeys_the_limits(limit):
+    paths = br.k_out_of_n(50, range(100)).minimal_paths()
+    with br.options(**limit), pytest.raises(br.LimitError):
+        set(paths)
