@@ -15,7 +15,7 @@ import bddrel as br
 from benchmarks.measuring import capped, heading, show_ratio, timed
 from tests.support import DATA, reference_rows
 
-CAP = 60
+CAP = 10
 
 
 def relibmss_count(path):

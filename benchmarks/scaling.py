@@ -50,14 +50,14 @@ def built(shape, n):
 
 
 def growth(shape, n, path):
-    """Return the most memory that an analysis holds, and its seconds in a run without tracing."""
+    """Return the most memory that an analysis holds, and its best of two times without tracing."""
 
     def analyse():
         return (br.load(path) if path else built(shape, n)).reliability(0.9)
 
     for _ in range(2):  # loads the kernels
         built(shape, 2500).reliability(0.9)
-    _, seconds = timed(analyse)
+    seconds = min(timed(analyse)[1] for _ in range(2))
     tracemalloc.start()
     analyse()
     return tracemalloc.get_traced_memory()[1], seconds
@@ -78,7 +78,14 @@ def sizes():
                 show(case, own, duration(small.seconds), target, max(time, memory) < 15)
 
 
+def hardest_tree_exactly():
+    return timed(lambda: br.load(DATA / "aralia/nus9601.xml").unreliability())
+
+
 def hardest_tree():
+    run = capped(hardest_tree_exactly, seconds=600)
+    own = f"{run.value:.10e} in {duration(run.seconds)}, {run.peak / 2**20:,.0f} MiB"
+    show("nus9601, exactly", own, "", "10 minutes and 16 GiB", run.seconds <= 600)
     with br.options(time_limit=60):
         bounds = br.load(DATA / "aralia/nus9601.xml").bounds(method="anytime")
     lower, upper = bounds.unreliability

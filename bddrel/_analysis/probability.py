@@ -145,14 +145,19 @@ def _sweep_lanes(
                 for lane in range(_LANES):
                     values[lane], values[_LANES + lane] = 1 - side, side
                 for level in range(spans[module, 0], spans[module, 1]):
-                    fails = weights[2 * level * _LANES :]
-                    works = weights[(2 * level + 1) * _LANES :]
+                    # Unsigned offsets spare the inner loop its checks for negative indices.
+                    lanes = np.uint64(_LANES)
+                    fails = np.uint64(2 * level) * lanes
+                    works = fails + lanes
                     for node in range(starts[level], starts[level + 1]):
-                        out = values[plan[node, 0] * _LANES :]
-                        low = values[plan[node, 1] * _LANES :]
-                        high = values[plan[node, 2] * _LANES :]
-                        for lane in range(_LANES):
-                            out[lane] = works[lane] * high[lane] + fails[lane] * low[lane]
+                        out = np.uint64(plan[node, 0]) * lanes
+                        low = np.uint64(plan[node, 1]) * lanes
+                        high = np.uint64(plan[node, 2]) * lanes
+                        for i in range(lanes):
+                            values[out + i] = (
+                                weights[works + i] * values[high + i]
+                                + weights[fails + i] * values[low + i]
+                            )
                 root = plan[starts[spans[module, 1]] - 1, 0] * _LANES
                 for lane in range(count):
                     if user < 0:
