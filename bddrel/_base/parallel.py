@@ -33,23 +33,27 @@ def side_by_side(main: Callable[[], bool], other: Callable[[Callable[[], bool]],
     `other` is given a function that turns true when it should give up: once `main` has returned
     true or raised.
     """
-    give_up, errors = threading.Event(), list[BaseException]()
+    # An interrupted `Thread.join` can mark a running thread as ended, so wait on an event instead.
+    give_up, ended, errors = threading.Event(), threading.Event(), list[BaseException]()
 
     def run_other() -> None:
         try:
             other(give_up.is_set)
         except BaseException as error:
             errors.append(error)
+        finally:
+            ended.set()
 
     thread = threading.Thread(target=contextvars.copy_context().run, args=(run_other,))
-    thread.start()
     try:
+        thread.start()
         if main():
             return
-        while thread.is_alive():
-            thread.join(0.05)
+        while not ended.wait(0.05):  # in steps, since Windows cannot interrupt a long wait
+            pass
     finally:
         give_up.set()
-        thread.join()
+        if thread.ident is not None:
+            ended.wait()
     if errors:
         raise errors.pop()

@@ -1,11 +1,14 @@
 """Limits, interruption and threads: the process must stay usable."""
 
+import contextlib
+import gc
 import os
 import random
 import signal
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -28,10 +31,11 @@ def hopeless():
 
 def workers():
     found = []
-    for children in Path("/proc/self/task").glob("*/children"):
-        for pid in children.read_text().split():
-            if b"engines.worker" in Path(f"/proc/{pid}/cmdline").read_bytes():
-                found.append(pid)
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):  # it may end meanwhile
+            ours = f"PPid:\t{os.getpid()}\n" in (process / "status").read_text()
+            if ours and b"engines.worker" in (process / "cmdline").read_bytes():
+                found.append(process.name)
     return found
 
 
@@ -56,7 +60,12 @@ def test_ctrl_c_leaves_no_worker_at_work(engine):
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, before)
-    end_idle_workers()
+    for _ in range(200):  # one that was just starting ends when it finds its input closed
+        gc.collect()
+        end_idle_workers()
+        if not workers():
+            break
+        time.sleep(0.05)
     assert workers() == []
 
 

@@ -51,7 +51,6 @@ class RunningJob:
         self._process = _idle_or_new_worker()
         self._budget.workers.add(self._process.pid)
         self._exchange = threading.Thread(target=self._talk, name="bddrel-worker", daemon=True)
-        self._exchange.start()
 
     def _talk(self) -> None:
         assert self._process.stdin and self._process.stdout
@@ -61,7 +60,8 @@ class RunningJob:
             self._reply = pickle.load(self._process.stdout)
 
     def result(self, abandon: Callable[[], bool]) -> Exported | int | None:
-        """Wait, within the limits, for what `run` returned; or None once `abandon()` is true."""
+        """Run the job within the limits. Return what `run` did, or None once `abandon()`."""
+        self._exchange.start()
         while self._exchange.is_alive():
             self._exchange.join(0.02)
             checkpoint()
@@ -83,7 +83,8 @@ class RunningJob:
             _idle.setdefault(os.getpid(), []).append(self._process)
         else:
             self._process.kill()
-            self._exchange.join()
+            if self._exchange.is_alive():
+                self._exchange.join()
             _end(self._process)
         shutil.rmtree(self._scratch, ignore_errors=True)
 
