@@ -42,10 +42,17 @@ def test_other_commands_stop_too(hard, command):
 
 @needs_data
 @pytest.mark.slow
-@pytest.mark.parametrize("limit", [("--time-limit", 8), ("--memory-limit", "500M")])
-def test_the_hardest_aralia_tree_gets_bounds_and_low_order_cuts(limit):
-    ran = run_apart("analyze", DATA / "aralia" / "nus9601.xml", *limit, "--json")
+def test_the_hardest_aralia_tree_gets_bounds_and_low_order_cuts():
+    ran = run_apart("analyze", DATA / "aralia" / "nus9601.xml", "--time-limit", 8, "--json")
     least, most = ran.system["bounds"]["unreliability"]
     # An interval that was proved independently; the exact value lies in both.
     assert ran.status == 3 and least <= 1.2126e-5 and 9.93934e-6 <= most < 1
     assert ran.system["low_order_cuts"]["max_order"] >= 2
+
+
+@needs_data
+@pytest.mark.slow
+def test_the_hardest_aralia_tree_is_solved_in_little_memory():
+    ran = run_apart("analyze", DATA / "aralia" / "nus9601.xml", "--memory-limit", "500M", "--json")
+    assert ran.system["unreliability"] == pytest.approx(9.94453321e-6, rel=1e-9)  # a third party's
+    assert ran.status == 3 and ran.system["low_order_cuts"]["max_order"] >= 2
