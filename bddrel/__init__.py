@@ -42,10 +42,10 @@ __all__ = [
 
 # Names are imported on first use, so that the command starts quickly and can catch an early Ctrl-C.
 _HOMES = {
-    "._analysis.family": "SetFamily",
+    "._cut_sets.family": "SetFamily",
     "._base.errors": "BddrelError LimitError ModelError",
     "._base.options": "options",
-    "._model.lifetimes": "Exponential Repairable Weibull",
+    "._distributions.lifetimes": "Exponential Repairable Weibull",
     "._system.building": "component from_cuts from_paths k_out_of_n parallel series",
     "._system.interop": "from_dd",
     "._system.loading": "load load_all parse",
@@ -56,10 +56,10 @@ _HOMES = {
 
 if _typing.TYPE_CHECKING:
     from . import plot as plot
-    from ._analysis.family import SetFamily
     from ._base.errors import BddrelError, LimitError, ModelError
     from ._base.options import options
-    from ._model.lifetimes import Exponential, Repairable, Weibull
+    from ._cut_sets.family import SetFamily
+    from ._distributions.lifetimes import Exponential, Repairable, Weibull
     from ._system.building import component, from_cuts, from_paths, k_out_of_n, parallel, series
     from ._system.interop import from_dd
     from ._system.loading import load, load_all, parse

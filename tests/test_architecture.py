@@ -53,7 +53,8 @@ def test_no_modules_import_each_other():
 
 
 def test_the_textbook_methods_share_no_code_with_the_diagrams():
-    assert {b[0] for a, b in imports() if a[0] == "_textbook"} <= {"_textbook", "_model", "_base"}
+    used = {b[0] for a, b in imports() if "textbook" in a and "textbook" not in b}
+    assert used == {"_model", "_base"}
 
 
 def test_only_documented_names_are_public():

@@ -10,7 +10,7 @@ import pytest
 
 import bddrel as br
 from benchmarks.fault_trees import shuffled
-from tests.compile.test_compiler import ENGINES
+from tests.compiler.test_compiler import ENGINES
 from tests.support import DATA, ROOT, needs_data, reference_rows
 
 pytestmark = needs_data

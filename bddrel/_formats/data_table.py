@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from .._base.errors import ModelError
 from .._base.limits import checkpoint, limited
 from .._base.names import Name, brief_list, suggestion
+from .._distributions.laws import Law, naming
+from .._distributions.lifetimes import Exponential, Repairable, Weibull
 from .._model.data import with_laws
-from .._model.laws import Law, naming
-from .._model.lifetimes import Exponential, Repairable, Weibull
 from .._model.model import Model
 from .tables import PROBABILITY_HEADINGS, Row, read_table
 from .text import FilePath, as_typed, shown

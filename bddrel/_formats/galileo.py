@@ -8,10 +8,10 @@ from decimal import Decimal
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, brief_list, suggestion
+from .._distributions.laws import Law, fixed
+from .._distributions.lifetimes import Exponential
 from .._model.builder import Builder
 from .._model.formula import Op
-from .._model.laws import Law, fixed
-from .._model.lifetimes import Exponential
 from .._model.model import Model
 from .contents import Contents
 from .fault_logic import add_fault_gate, in_order_of_use

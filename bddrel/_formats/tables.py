@@ -13,7 +13,7 @@ from decimal import Decimal
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import brief_list
-from .._model.laws import Fixed, fixed
+from .._distributions.laws import Fixed, fixed
 from .text import (
     FilePath,
     as_typed,

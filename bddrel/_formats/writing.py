@@ -4,7 +4,7 @@ import os
 
 from .._base.errors import LimitError, ModelError
 from .._base.files import write_atomically
-from .._model.laws import naming
+from .._distributions.laws import naming
 from .._model.model import Model
 from .open_psa.lowering import Compiler
 from .open_psa.writer import open_psa_text

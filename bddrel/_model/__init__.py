@@ -1,1 +1,1 @@
-"""What the user described: a formula over components, and their data."""
+"""What the user wrote, and its expansion into a formula."""

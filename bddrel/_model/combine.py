@@ -10,9 +10,9 @@ from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
+from .._distributions.laws import Law
 from .builder import Builder
 from .formula import Op, rewired, variable
-from .laws import Law
 from .model import Model
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class _Merger:
 
 
 @without_collection
-def written_out(combination: Combination) -> Model:
+def combined(combination: Combination) -> Model:
     """Return the one model that a combination stands for."""
     order: dict[Model | Combination, None] = {}
     pending: list[tuple[Model | Combination, bool]] = [(combination, False)]

@@ -19,11 +19,11 @@ import numpy as np
 from .._base.errors import LimitError, ModelError
 from .._base.kernels import Array
 from .._base.names import Name, brief_list, natural_order
+from .._distributions.evaluation import Evaluator
+from .._distributions.expressions import Expression
+from .._distributions.laws import Fixed, Law, naming, probability_and_complement
 from .builder import Builder
-from .evaluation import Evaluator
-from .expressions import Expression
 from .formula import Op
-from .laws import Fixed, Law, naming, probability_and_complement
 from .model import Model
 
 KINDS = ("beta", "mgl", "alpha", "phi")
@@ -128,7 +128,7 @@ class Group:
                     f"{self.title}: its members must have the same total probability or lifetime, "
                     f"but {present[0]!r} and {member!r} differ"
                 )
-        shares = {size: Share(self, total, size) for size in self.sizes}
+        shares = {size: CauseLaw(self, total, size) for size in self.sizes}
         common = {name: shares[len(s)] for name, s in self.events.items() if name in model.places}
         return {**dict.fromkeys(present, shares[1]), **common}
 
@@ -188,7 +188,7 @@ def _alike(first: Law, second: Law | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Share(Law):
+class CauseLaw(Law):
     """The law of an event that fails `size` members: a fixed fraction of their `total` q."""
 
     group: Group

@@ -13,11 +13,11 @@ from .._base.errors import ModelError
 from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
-from .laws import Fixed, Law, as_number, exact_or_float, fixed, naming
+from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed, naming
 from .model import Model
 
 if TYPE_CHECKING:
-    from .evaluation import Evaluator
+    from .._distributions.evaluation import Evaluator
 
 
 class Probabilities(NamedTuple):
@@ -73,7 +73,7 @@ def evaluated(
             pairs.append((law.p, law.q))
             continue
         if evaluator is None:
-            from .evaluation import Evaluator
+            from .._distributions.evaluation import Evaluator
 
             evaluator = Evaluator(t)
         if id(law) not in known or (evaluator.draw and law.uncertain):
@@ -124,7 +124,7 @@ def timing(model: Model, t: Any = None) -> Timing:
     availability = any(law.repaired for law in laws)
     if not any(law.timed for law in laws):
         return Timing(False, None, False, availability)
-    from .evaluation import DEFAULT_MISSION_TIME
+    from .._distributions.evaluation import DEFAULT_MISSION_TIME
 
     return Timing(True, DEFAULT_MISSION_TIME if t is None else t, t is None, availability)
 
@@ -234,7 +234,7 @@ def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
 def _given_lifetimes(model: Model, lifetimes: Any) -> Law | dict[Name, Law]:
     if lifetimes is None:
         return {}
-    from .lifetimes import as_lifetime
+    from .._distributions.lifetimes import as_lifetime
 
     if (mapping := _as_mapping(named_in_order(model, lifetimes, "lifetimes"))) is None:
         return as_lifetime(lifetimes)

@@ -9,8 +9,8 @@ import numpy as np
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, as_name, suggestion
+from .._distributions.laws import Fixed, Law, fixed
 from .formula import Op, single_gate
-from .laws import Fixed, Law, fixed
 from .model import Model
 from .network import Network
 

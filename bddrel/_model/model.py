@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from .._base.errors import ModelError
 from .._base.names import Name, as_name, suggestion
+from .._distributions.laws import Law
 from .formula import Formula
-from .laws import Law
 
 if TYPE_CHECKING:
     from .common_cause import Group

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from .._base.errors import ModelError
 from .._base.figures import count_text, counted
 from .._model.formula import TRUE, Formula, Op
-from .._theory.decomposition import decomposition
+from .._structure.decomposition import decomposition
 from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent
 from .folding import Branch, blocks_as_sets, by_size, components_under, family_of, unfolded
 from .picture import Picture

@@ -3,9 +3,9 @@
 import itertools
 from collections import defaultdict
 
-from .._analysis.probability import node_probabilities
 from .._base.figures import counted, probability_text
-from .._diagram.diagram import Diagram
+from .._bdd.diagram import Diagram
+from .._bdd.probability import node_probabilities
 from .canvas import BLUE, FOLDED, GREEN, GREY, RED, Canvas, Line, Style
 from .layout import Layout, Node
 from .picture import Picture

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from .._analysis.family import SetFamily
-from .._analysis.structure import Structure
+from .._cut_sets.family import SetFamily
 from .._model.builder import Builder
 from .._model.formula import FALSE, Formula, Op, single_gate
 from .._model.model import Model
+from .._probability.structure_function import StructureFunction
 
 _FEWEST_SHOWN, _MOST_SHOWN = 4, 10  # arguments of one gate, once something has to be folded
 _MAX_BLOCK_INPUTS, _MAX_BLOCK_SETS = 24, 24
@@ -77,7 +77,7 @@ def components_under(formula: Formula, literal: int) -> list[int]:
     return sorted(node - 1 for node in seen if 0 < node <= formula.n)
 
 
-def family_of(model: Model, structure: Structure, kind: str) -> SetFamily:
+def family_of(model: Model, structure: StructureFunction, kind: str) -> SetFamily:
     """Return the minimal "paths" or "cuts"."""
     return SetFamily(model, kind, structure.paths if kind == "paths" else structure.cuts)
 
@@ -94,7 +94,7 @@ def blocks_as_sets(formula: Formula, kind: str) -> Formula:
         args = [image[arg >> 1] ^ (arg & 1) for arg in gate.args]
         if gate.block is not None and len(args) <= _MAX_BLOCK_INPUTS:
             alone = single_gate(Op.BLOCK, len(args), block=gate.block)
-            structure = Structure(alone)
+            structure = StructureFunction(alone)
             model = Model(tuple(range(alone.n)), alone)
             family = family_of(model, structure, kind)
             if structure.monotone and family.count() <= _MAX_BLOCK_SETS:

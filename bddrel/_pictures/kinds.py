@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from .._analysis.structure import Structure
 from .._base.errors import LimitError, ModelError
 from .._base.names import suggestion
 from .._model.data import Probabilities
 from .._model.model import Model
 from .._model.network import Network
+from .._probability.structure_function import StructureFunction
 from .blocks import draw_blocks, draw_sets
 from .decisions import draw_decisions
 from .fault_tree import draw_fault_tree
@@ -31,7 +31,7 @@ KINDS: dict[str, tuple[Callable[[Subject], Picture], int]] = {
 
 def draw(
     model: Model,
-    structure: Structure,
+    structure: StructureFunction,
     kind: str | None,
     given: Probabilities | None,
     limit: int | None,
@@ -54,7 +54,7 @@ def draw(
     return painter(Subject(model, structure, given, limit or default, depth))
 
 
-def _natural_kind(model: Model, structure: Structure) -> str:
+def _natural_kind(model: Model, structure: StructureFunction) -> str:
     gates = model.formula.gates
     if len(gates) == 1 and isinstance(gates[0].block, Network):
         return "network"

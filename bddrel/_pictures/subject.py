@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from .._analysis.structure import Structure
 from .._base.figures import probability_text
 from .._model.data import Probabilities
 from .._model.model import Model
+from .._probability.structure_function import StructureFunction
 from .canvas import GREY, Line, printable, wrapped
 
 
@@ -14,7 +14,7 @@ class Subject:
     """A system, the probabilities to show if any, and how much of it fits in the picture."""
 
     model: Model
-    structure: Structure
+    structure: StructureFunction
     given: Probabilities | None
     limit: int
     depth: int | None

@@ -5,7 +5,7 @@ import html
 from .._base.errors import ModelError
 from .._base.figures import counted
 from .._base.names import brief_list
-from .._model.combine import Combination, written_out
+from .._model.combine import Combination, combined
 from .._model.formula import Op
 from .._model.model import Model
 from .._model.network import Network
@@ -37,7 +37,7 @@ def _summary(source: Model | Combination) -> tuple[str, list[tuple[str, str]]]:
         if _is_large(source):
             return f"System of more than {_MAX_WRITTEN_OUT:,} parts and gates", []
         try:
-            source = written_out(source)
+            source = combined(source)
         except ModelError as error:
             return "System that cannot be used", [("Fault", str(error))]
     name = "" if source.name is None else f" {_shortened(repr(source.name), _LONGEST_FORMULA)}"

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .._analysis.family import SetFamily
 from .._base.names import Name
+from .._cut_sets.family import SetFamily
 from .._model.data import probabilities
 from .._system.system import System
-from .chances import all_of
-from .results import Chance, Listed
+from .probabilities import all_of
+from .results import Listed, Probability
 
 
 def minimal_sets(system: System, kind: str, max_order: int | None) -> SetFamily:
@@ -26,7 +26,7 @@ def most_probable(
 ) -> list[Listed]:
     """Return the `count` most probable sets. Those that tie are in the components' order."""
     p, q = (side.astype(float).tolist() for side in probabilities(system._model, t=time))
-    chances = [*map(Chance, q, p)] if kind == "cuts" else [*map(Chance, p, q)]
+    chances = [*map(Probability, q, p)] if kind == "cuts" else [*map(Probability, p, q)]
     places, names = system._model.places, system.components
     found = [sorted(places[name] for name in s) for s, _ in family.most_probable(count, t=time)]
     rated = [(all_of([chances[i] for i in members]), members) for members in found]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
-from .results import Chance, Connection, Interval, Listed, Result, Sets, Spread, Verdict
+from .results import Connection, Interval, Listed, Probability, Result, Sets, Spread, Verdict
 from .spelling import label_text, name_text, names_text, printable
 
 _MOST_ORDERS = 12
@@ -190,7 +190,7 @@ def _from_columns(columns: Sequence[tuple[str, str, Sequence[str]]]) -> Table:
     return Table(titles, "".join(aligns), list(zip(*cells, strict=True)))
 
 
-def _probability(result: Result, chance: Chance) -> Part:
+def _probability(result: Result, chance: Probability) -> Part:
     works, fails = outcome_words(result)
     rows = [(works, probability_text(*chance)), (fails, _failure_text(result))]
     return Part("probability", "Exact probability", [Table(None, "<<", rows)])
@@ -209,12 +209,12 @@ def _failure_text(result: Result) -> str:
     if result.reliability:
         return probability_text(*reversed(result.reliability))
     if result.bounds:
-        return _between(*(Chance(*reversed(end)) for end in reversed(result.bounds)))
+        return _between(*(Probability(*reversed(end)) for end in reversed(result.bounds)))
     return "not finished"
 
 
-def _between(lower: Chance, upper: Chance) -> str:
-    def outward(end: Chance, way: Rounding) -> str:
+def _between(lower: Probability, upper: Probability) -> str:
+    def outward(end: Probability, way: Rounding) -> str:
         return probability_text(end.value, end.complement, rounding=way)
 
     return f"between {outward(lower, 'down')} and {outward(upper, 'up')}"

@@ -21,7 +21,7 @@ class Request(NamedTuple):
     seed: int = 0
 
 
-class Chance(NamedTuple):
+class Probability(NamedTuple):
     """A probability and its complement, each with full relative accuracy.
 
     A number is a float, or a `Decimal` if it is too small for one.
@@ -34,8 +34,8 @@ class Chance(NamedTuple):
 class Interval(NamedTuple):
     """Proved bounds on the reliability. Their complements bound the unreliability."""
 
-    lower: Chance
-    upper: Chance
+    lower: Probability
+    upper: Probability
 
 
 class Verdict(NamedTuple):
@@ -51,7 +51,7 @@ class Listed(NamedTuple):
     """One cut or path set, with the chance that all its members have failed, or all work."""
 
     members: Sequence[Name]
-    chance: Chance | None
+    chance: Probability | None
 
 
 class Sets(NamedTuple):
@@ -111,14 +111,14 @@ class Result:
     components: Sequence[Name]
     labels: Mapping[Name, str]
     sections: Sequence[str]
-    failure: Sequence[Chance] | None = None  # of each component; None without data
+    failure: Sequence[Probability] | None = None  # of each component; None without data
     time: float | None = None  # None if it does not matter
     time_is_default: bool = False
     repairable: bool = False
     common_causes: Sequence[str] = ()
     connection: Connection | None = None
 
-    reliability: Chance | None = None
+    reliability: Probability | None = None
     bounds: Interval | None = None
     verdict: Verdict | None = None
     importance: dict[str, Sequence[float]] = field(default_factory=dict)  # by measure

@@ -9,21 +9,21 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._analysis.importance import MEASURES
 from .._base.errors import BddrelError, ModelError
 from .._base.limits import checkpoint
 from .._base.names import brief_list
+from .._importance.measures import MEASURES
 from .._model import data
 from .._model.model import Model
 from .._model.network import Network
 from .._system.system import System
-from . import chances, listing
+from . import listing, probabilities
 from .results import (
-    Chance,
     Connection,
     Curve,
     Diagram,
     Interval,
+    Probability,
     Request,
     Result,
     Sets,
@@ -82,7 +82,7 @@ class Inquiry:
         require_data(result.name, self._system)
         p, q = (side.astype(float) for side in data.probabilities(model, t=time))
         self._given = data.Probabilities(p, q)
-        result.failure = [*map(Chance, q.tolist(), p.tolist())]
+        result.failure = [*map(Probability, q.tolist(), p.tolist())]
         _, result.time, result.time_is_default, result.repairable = data.timing(model, time)
         result.common_causes = _common_causes(model)
 
@@ -106,7 +106,7 @@ class Inquiry:
         match section:
             case "probability":
                 assert self._given is not None
-                result.reliability = chances.reliability(system, self._given, request.time)
+                result.reliability = probabilities.reliability(system, self._given, request.time)
             case "coherence":
                 result.verdict = self._verdict()
             case "importance":
@@ -135,11 +135,13 @@ class Inquiry:
 
     def find_bounds(self) -> None:
         """Tighten bounds on the probability until the budget ends."""
-        self.result.bounds = Interval(Chance(0.0, 1.0), Chance(1.0, 0.0))  # if no time is left
+        self.result.bounds = Interval(
+            Probability(0.0, 1.0), Probability(1.0, 0.0)
+        )  # if no time is left
         bounds = self._system.bounds(t=self._request.time, method="anytime")
         least, most = map(float, bounds.unreliability)
         self.result.bounds = Interval(
-            Chance(float(bounds.lower), most), Chance(float(bounds.upper), least)
+            Probability(float(bounds.lower), most), Probability(float(bounds.upper), least)
         )
 
     def _verdict(self) -> Verdict:

@@ -10,9 +10,9 @@ from .._model import data
 from .core import Core
 
 if TYPE_CHECKING:
-    from .._checking.crosscheck import Crosscheck
-    from .._checking.derivation import Derivation
-    from .._checking.formulas import FormulaCheck
+    from .._verification.crosscheck import Crosscheck
+    from .._verification.derivation import Derivation
+    from .._verification.formulas import FormulaCheck
 
 
 class Checking(Core):
@@ -34,7 +34,7 @@ class Checking(Core):
         >>> br.parallel("a", "b").reliability_dependent({(1, 1): 0.9, (0, 0): 0.1})
         0.9
         """
-        from .._checking.dependent import dependent_probability
+        from .._verification.dependent import dependent_probability
 
         return dependent_probability(self._model, joint)
 
@@ -73,7 +73,7 @@ class Checking(Core):
         >>> br.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]).crosscheck(0.9).agree
         True
         """
-        from .._checking.crosscheck import crosscheck
+        from .._verification.crosscheck import crosscheck
 
         given = data.probabilities(self._model, p, q, t)
         return crosscheck(self._model, self._structure, given, samples, seed)
@@ -104,7 +104,7 @@ class Checking(Core):
         >>> br.series("a", "b").check_formula(lambda p: p[0] * p[0] * p[1]).witness
         (0.5, 0.5)
         """
-        from .._checking.formulas import check_formula
+        from .._verification.formulas import check_formula
 
         return check_formula(self.components, self._structure.diagram, f)
 
@@ -136,7 +136,7 @@ class Checking(Core):
         >>> print(str(bridge.explain()).splitlines()[-1])
             h = p₃ (p₁ ∐ p₂)(p₄ ∐ p₅) + (1 − p₃)(p₁p₄ ∐ p₂p₅)
         """
-        from .._checking.derivation import derive
+        from .._verification.derivation import derive
 
         model = self._model
         asked = any(value is not None for value in (p, q, t))

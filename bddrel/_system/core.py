@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from .._analysis.structure import Structure
 from .._base.limits import Once
 from .._base.names import Name
-from .._model.combine import Combination, written_out
+from .._model.combine import Combination, combined
 from .._model.model import Model
+from .._probability.structure_function import StructureFunction
 
 
 class Core:
     """A model, or a combination of models that is written out on first need."""
 
-    def __init__(self, source: Model | Combination, structure: Structure | None = None) -> None:
+    def __init__(
+        self, source: Model | Combination, structure: StructureFunction | None = None
+    ) -> None:
         self._source = source
         self._written = Once(source if isinstance(source, Model) else None)
         self._made = Once(structure)
@@ -24,12 +26,12 @@ class Core:
         source = self._source
         if isinstance(source, Model):
             return source
-        self._source = model = self._written.get(lambda: written_out(source))
+        self._source = model = self._written.get(lambda: combined(source))
         return model
 
     @property
-    def _structure(self) -> Structure:
-        return self._made.get(lambda: Structure(self._model.formula))
+    def _structure(self) -> StructureFunction:
+        return self._made.get(lambda: StructureFunction(self._model.formula))
 
     def _with_model(self, model: Model) -> Self:
         """Return the system of `model`, sharing the diagram if the formula is the same."""

@@ -6,24 +6,24 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Self
 
-from .._analysis.importance import ByComponent
 from .._base.limits import limited
 from .._base.names import Name
+from .._importance.measures import ByComponent
 from .._model import data
 from .core import Core
 
 if TYPE_CHECKING:
-    from .._engineering.ageing import Ageing
-    from .._engineering.uncertainty import Uncertainty
+    from .._lifetime.measures import LifeMeasures
+    from .._probability.uncertainty import Uncertainty
 
 
 class Engineering(Core):
     """The methods of `System` for lifetimes, common causes, signatures and uncertainty."""
 
-    def _ageing(self, what: str) -> Ageing:
-        from .._engineering.ageing import Ageing
+    def _over_time(self, what: str) -> LifeMeasures:
+        from .._lifetime.measures import LifeMeasures
 
-        return Ageing(self._model, self._structure, what)
+        return LifeMeasures(self._model, self._structure, what)
 
     @limited
     def mttf(self) -> float:
@@ -38,7 +38,7 @@ class Engineering(Core):
         >>> round(br.parallel("a", "b").with_data(lifetimes=br.Exponential(0.001)).mttf(), 6)
         1500.0
         """
-        return self._ageing("mttf").mttf()
+        return self._over_time("mttf").mttf()
 
     @limited
     def hazard(self, t: Any) -> Any:
@@ -56,7 +56,7 @@ class Engineering(Core):
         >>> round(br.series("a", "b").with_data(lifetimes=br.Exponential(0.001)).hazard(50), 9)
         0.002
         """
-        return self._ageing("hazard").hazard(t)
+        return self._over_time("hazard").hazard(t)
 
     @limited
     def failure_frequency(self, t: Any) -> Any:
@@ -77,7 +77,7 @@ class Engineering(Core):
         >>> pump.failure_frequency(float("inf"))
         0.75
         """
-        return self._ageing("failure_frequency").failure_frequency(t)
+        return self._over_time("failure_frequency").failure_frequency(t)
 
     @limited
     def with_common_cause(
@@ -123,7 +123,7 @@ class Engineering(Core):
         >>> [sorted(cut) for cut in pair.minimal_cuts()]
         [['CCF[a, b]'], ['a', 'b']]
         """
-        from .._engineering.groups import with_common_cause
+        from .._model.grouping import with_common_cause
 
         factors = {"beta": beta, "alpha": alpha, "mgl": mgl, "phi": phi}
         return self._with_model(with_common_cause(self._model, members, factors, name))
@@ -140,7 +140,7 @@ class Engineering(Core):
         >>> br.parse("a & (b | c)").structural_importance()
         {'a': Fraction(3, 4), 'b': Fraction(1, 4), 'c': Fraction(1, 4)}
         """
-        from .._engineering.structural import structural_importance
+        from .._structure.signatures import structural_importance
 
         return ByComponent(self._model, structural_importance(self._structure.diagram))
 
@@ -159,7 +159,7 @@ class Engineering(Core):
         >>> system.joint_importance("a", "b", 0.5), system.joint_importance("b", "c", 0.5)
         (0.5, -0.5)
         """
-        from .._engineering.joint import joint_importance
+        from .._importance.joint import joint_importance
 
         first, second = self._model.index(i), self._model.index(j)
         given = data.probabilities(self._model, p, q, t)
@@ -186,11 +186,11 @@ class Engineering(Core):
         >>> round(br.series("a", "b").with_data(lifetimes=rates).barlow_proschan()["a"], 9)
         0.75
         """
-        from .._engineering.structural import barlow_proschan
+        from .._structure.signatures import barlow_proschan
 
         if t is None and not any(law.timed for law in self._model.laws.values()):
             return ByComponent(self._model, barlow_proschan(self._structure))
-        return ByComponent(self._model, self._ageing("barlow_proschan").barlow_proschan(t))
+        return ByComponent(self._model, self._over_time("barlow_proschan").barlow_proschan(t))
 
     @limited
     def signature(self) -> tuple[Fraction, ...]:
@@ -204,7 +204,7 @@ class Engineering(Core):
         >>> br.parse("a & (b | c)").signature()
         (Fraction(1, 3), Fraction(2, 3), Fraction(0, 1))
         """
-        from .._engineering.structural import signature
+        from .._structure.signatures import signature
 
         return signature(self._structure)
 
@@ -224,7 +224,7 @@ class Engineering(Core):
         >>> br.parse("(a & b) | c").survival_signature(types)[0, 1]
         Fraction(1, 2)
         """
-        from .._engineering.structural import survival_signature
+        from .._structure.signatures import survival_signature
 
         return survival_signature(self._model, self._structure, types)
 
@@ -269,6 +269,6 @@ class Engineering(Core):
         >>> round(br.parallel("a", "b").uncertainty(stats.beta(1, 9), seed=1).mean, 3)
         0.01
         """
-        from .._engineering.uncertainty import uncertainty
+        from .._probability.uncertainty import uncertainty
 
         return uncertainty(self._model, self._structure, q, samples, seed, t, clip)

@@ -6,21 +6,21 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._analysis.family import SetFamily
-from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.kernels import Array
 from .._base.limits import budget, limited
 from .._base.names import Name
 from .._base.options import options
+from .._cut_sets.family import SetFamily
 from .._model.combine import conditioned
 from .._model.data import probabilities
+from .._probability.structure_function import StructureFunction
 from .core import Core
 
 if TYPE_CHECKING:
-    from .._theory.bounds import Bounds
-    from .._theory.domination import Formations, Multilinear
-    from .._theory.polynomial import Polynomial
+    from .._bounds.methods import Bounds
+    from .._structure.domination import Formations, Multilinear
+    from .._structure.polynomial import Polynomial
 
 
 class Formulas(Core):
@@ -51,7 +51,7 @@ class Formulas(Core):
         >>> sorted(sorted(prime) for prime in br.parse("(a & b) | (~a & c)").prime_implicants())
         [[('a', 0), ('c', 1)], [('a', 1), ('b', 1)], [('b', 1), ('c', 1)]]
         """
-        from .._theory.primes import ImplicantFamily, prime_family
+        from .._cut_sets.primes import ImplicantFamily, prime_family
 
         return ImplicantFamily(self._model, "primes", partial(prime_family, self._structure))
 
@@ -70,8 +70,8 @@ class Formulas(Core):
         >>> br.parse("a & (b | c)").polynomial()
         2p^2 - p^3
         """
-        from .._analysis.states import working_state_counts
-        from .._theory.polynomial import Polynomial
+        from .._bdd.states import working_state_counts
+        from .._structure.polynomial import Polynomial
 
         return Polynomial(working_state_counts(self._structure.diagram))
 
@@ -86,7 +86,7 @@ class Formulas(Core):
         >>> system.signed_domination(), system.signed_domination({"a", "b"})
         (-2, 1)
         """
-        from .._theory.domination import signed_domination
+        from .._structure.domination import signed_domination
 
         members = self._subset(subset)
         return signed_domination(self._structure.diagram, members)
@@ -100,7 +100,7 @@ class Formulas(Core):
         >>> sorted((sorted(s), d) for s, d in br.parallel("a", "b").multilinear().items())
         [(['a'], 1), (['a', 'b'], -1), (['b'], 1)]
         """
-        from .._theory.domination import Multilinear
+        from .._structure.domination import Multilinear
 
         return Multilinear(self._model, self._structure)
 
@@ -122,12 +122,12 @@ class Formulas(Core):
         >>> len(odd), len(even)
         (1, 3)
         """
-        from .._theory.domination import formations
+        from .._structure.domination import formations
 
         outside = self._subset(None) - self._subset(subset)
         self._require_monotone("listing formations")
         model = conditioned(self._model, dict.fromkeys(outside, 0))
-        structure = Structure(model.formula) if outside else self._structure
+        structure = StructureFunction(model.formula) if outside else self._structure
         return formations(SetFamily(model, "paths", structure.paths), frozenset(model.components))
 
     @limited
@@ -146,8 +146,8 @@ class Formulas(Core):
         >>> system.symbolic(expand=True)
         -p_1*p_2*p_3 + p_1*p_2 + p_1*p_3
         """
-        from .._theory import symbolic
-        from .._theory.decomposition import decomposition
+        from .._structure import symbolic
+        from .._structure.decomposition import decomposition
 
         if expand:
             return symbolic.expanded(self._model, self._structure)
@@ -165,7 +165,7 @@ class Formulas(Core):
         >>> br.series("a", "b").working_distribution(0.5)
         array([0.25, 0.5 , 0.25])
         """
-        from .._theory.polynomial import working_distribution
+        from .._structure.polynomial import working_distribution
 
         return working_distribution(probabilities(self._model, p, q, t))
 
@@ -204,7 +204,7 @@ class Formulas(Core):
         >>> found.lower, found.upper
         (Fraction(89, 100), Fraction(1, 1))
         """
-        from .._theory.bounds import bounds
+        from .._bounds.methods import bounds
 
         if method == "anytime":  # which always answers, so the clock starts once the input is read
             with options(time_limit=None):

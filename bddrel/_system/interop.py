@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._analysis.dd_exchange import dd_model
 from .._base.limits import limited
+from .._formats.dd_exchange import dd_model
 from .system import System
 
 

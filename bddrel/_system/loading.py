@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from .._analysis.structure import Structure
 from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
+from .._probability.structure_function import StructureFunction
 from .system import System
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def load_all(
     files = _files(paths)
     contents = _read(files, format, terminals, failing, terminals_fail, directed)
     systems = {name: System(part.model(name)) for name, part in _tops(files, contents).items()}
-    Structure.link(system._structure for system in systems.values())
+    StructureFunction.link(system._structure for system in systems.values())
     return systems
 
 

@@ -9,16 +9,16 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from .._analysis.family import SetFamily
-from .._analysis.few_failures import cuts_up_to
-from .._analysis.structure import Structure
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list
-from .._diagram import transform
+from .._bdd import transform
+from .._cut_sets.family import SetFamily
+from .._cut_sets.few_failures import cuts_up_to
 from .._model.combine import Combination, conditioned
 from .._model.formula import Op, dual_formula
 from .._model.simulate import simulate
+from .._probability.structure_function import StructureFunction
 from .core import Core
 
 
@@ -137,7 +137,7 @@ class Logic(Core):
         formula = dual_formula(self._model.formula)
         if (known := self._structure.if_compiled) is not None:
             known = known._replace(diagram=transform.dual(known.diagram))
-        return type(self)(replace(self._model, formula=formula), Structure(formula, known))
+        return type(self)(replace(self._model, formula=formula), StructureFunction(formula, known))
 
     def pivot(self, i: Name) -> tuple[Self, Self]:
         """Return the system with `i` working and the system with `i` failed, both without `i`.
@@ -243,7 +243,7 @@ class Logic(Core):
         >>> sorted(function.support), int(function.count())
         (['a', 'b', 'c'], 3)
         """
-        from .._analysis.dd_exchange import dd_function
+        from .._formats.dd_exchange import dd_function
 
         return dd_function(self._structure.flat, self.components, manager)
 

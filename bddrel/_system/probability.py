@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from .._analysis.importance import Importance
 from .._base.limits import limited
+from .._importance.measures import Importance
 from .._model import data
 from .core import Core
 
@@ -97,7 +97,7 @@ class Probability(Core):
         given = data.probabilities(self._model, p, q, t)
         if method == "bdd" and pivot is None:
             return given.shaped(self._structure.probability(*given, outcome))
-        from .._textbook import textbook_probability
+        from .._verification.textbook import textbook_probability
 
         return given.shaped(textbook_probability(self._model, given, outcome, method, pivot))
 

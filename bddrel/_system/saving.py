@@ -2,10 +2,10 @@
 
 import os
 
-from .._analysis.structure import Structure
 from .._base.limits import limited
-from .._diagram.diagram import Diagram
+from .._bdd.diagram import Diagram
 from .._model.formula import Op, single_gate
+from .._probability.structure_function import StructureFunction
 from .core import Core
 
 
@@ -31,7 +31,7 @@ class Saving(Core):
         ...     br.load(path).reliability()
         0.75
         """
-        from .._compile.network import network_formula
+        from .._compiler.network import network_formula
         from .._formats.open_psa.lowering import Compiler
         from .._formats.writing import write_model
 
@@ -39,4 +39,4 @@ class Saving(Core):
 
 
 def _is_monotone(block: Diagram) -> bool:
-    return Structure(single_gate(Op.BLOCK, block.n, block=block)).monotone
+    return StructureFunction(single_gate(Op.BLOCK, block.n, block=block)).monotone

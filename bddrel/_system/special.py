@@ -9,12 +9,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .._analysis.family import whole_number
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, as_name, as_names, natural_order
+from .._cut_sets.family import whole_number
+from .._model import constructions
 from .._model.model import Model
-from .._theory import constructions
 from .system import System
 
 _SHORT_DECIMAL_DIGITS = 12

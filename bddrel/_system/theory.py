@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from .._analysis.family import SetFamily, whole_number
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, as_name
+from .._cut_sets.family import SetFamily, whole_number
 from .._model.combine import substituted
 from .._model.formula import Formula, Op, variable
 from .._model.model import Model
@@ -17,20 +17,20 @@ from .formulas import Formulas
 from .verdicts import Verdicts
 
 if TYPE_CHECKING:
-    from .._theory.reduction import Kind, Reduction
+    from .._structure.reduction import Kind, Reduction
 
 
 class Theory(Verdicts, Formulas):
     """The methods of `System` that take it apart, or build on it part by part."""
 
     def _tree(self, thorough: bool = False) -> Formula:
-        from .._theory.decomposition import decomposition
+        from .._structure.decomposition import decomposition
 
         return decomposition(self._structure.diagram, thorough)
 
     @limited
     def _joins(self, i: Name, j: Name, kind: Kind) -> bool:
-        from .._theory.reduction import joined
+        from .._structure.reduction import joined
 
         first, second = self._model.index(i), self._model.index(j)
         if first == second:
@@ -73,7 +73,7 @@ class Theory(Verdicts, Formulas):
         >>> br.k_out_of_n(2, "a", "b", "c").is_series_parallel()
         False
         """
-        from .._theory.decomposition import is_series_parallel
+        from .._structure.decomposition import is_series_parallel
 
         return is_series_parallel(self._tree())
 
@@ -97,7 +97,7 @@ class Theory(Verdicts, Formulas):
           'b' and 'c' in parallel become 'P1'
           'a' and 'P1' in series become 'S2'
         """
-        from .._theory.reduction import Reduction, reductions
+        from .._structure.reduction import Reduction, reductions
 
         steps, model = reductions(self._model, self._tree())
         return Reduction(steps, self._with_model(model), model.components)
@@ -115,7 +115,7 @@ class Theory(Verdicts, Formulas):
         >>> [sorted(module) for module in br.from_paths([{1, 2}, {1, 3}, {4}]).modules()]
         [[2, 3], [1, 2, 3]]
         """
-        from .._theory.reduction import module_sets
+        from .._structure.reduction import module_sets
 
         return module_sets(self._model, self._tree(thorough=True))
 
@@ -155,7 +155,7 @@ class Theory(Verdicts, Formulas):
         >>> system.path_representation().equivalent(system)
         True
         """
-        from .._theory.derived import representation
+        from .._structure.derived import representation
 
         self._require_monotone("a path representation")
         paths = SetFamily(self._model, "paths", self._structure.paths)
@@ -172,7 +172,7 @@ class Theory(Verdicts, Formulas):
         >>> system.cut_representation().equivalent(system)
         True
         """
-        from .._theory.derived import representation
+        from .._structure.derived import representation
 
         self._require_monotone("a cut representation")
         cuts = SetFamily(self._model, "cuts", self._structure.cuts)
@@ -197,7 +197,7 @@ class Theory(Verdicts, Formulas):
         >>> [line.with_redundancy(level).reliability(0.5) for level in ("component", "system")]
         [0.5625, 0.4375]
         """
-        from .._theory.derived import redundant
+        from .._structure.derived import redundant
 
         return self._with_model(redundant(self._model, level, whole_number(copies, "copies", 1)))
 

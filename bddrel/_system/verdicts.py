@@ -13,7 +13,7 @@ from .._model.model import Model
 from .core import Core
 
 if TYPE_CHECKING:
-    from .._theory.coherence import Coherence
+    from .._structure.coherence import Coherence
 
 
 class Verdicts(Core):
@@ -37,7 +37,7 @@ class Verdicts(Core):
         It is not monotone: it works with only {'a'} working, and fails once 'b' is repaired.
         It has 1 irrelevant component: 'c'.
         """
-        from .._theory.coherence import Coherence
+        from .._structure.coherence import Coherence
 
         return Coherence(self._model, self._structure)
 
@@ -87,8 +87,8 @@ class Verdicts(Core):
         >>> br.parse("a | b").counterexample(br.component("a"))
         frozenset({'b'})
         """
-        from .._theory.coherence import named
-        from .._theory.witnesses import Witnesses
+        from .._structure.coherence import named
+        from .._structure.witnesses import Witnesses
 
         differ = Core(Combination(Op.XOR, (_without_data(self), _without_data(other))))
         state = Witnesses(differ._structure.diagram).working_state()

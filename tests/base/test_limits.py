@@ -16,8 +16,8 @@ import pytest
 
 import bddrel as br
 from bddrel._base.machine import container_room
-from bddrel._compile.engines.worker import end_idle_workers
-from tests.compile.test_compiler import ENGINES
+from bddrel._compiler.engines.worker import end_idle_workers
+from tests.compiler.test_compiler import ENGINES
 from tests.support import BRIDGE_PATHS, ROOT
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

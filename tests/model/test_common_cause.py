@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import bddrel as br
-from bddrel._model.computed import Computed
+from bddrel._distributions.computed import Computed
+from bddrel._formats.law_expressions import as_expression
 from bddrel._model.data import event_laws
-from bddrel._model.export import as_expression
 
 PAIR = br.parallel("a", "b")
 LINKED = PAIR.with_common_cause(["a", "b"], beta=F(1, 10))

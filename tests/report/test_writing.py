@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import bddrel as br
 from bddrel._report.json_text import dumps, json_report
-from bddrel._report.results import Chance, Interval, Request, Result, Sets
+from bddrel._report.results import Interval, Probability, Request, Result, Sets
 from bddrel._report.schedule import gather
 from bddrel._report.spelling import name_keys
 from bddrel._report.text import text_report
@@ -44,7 +44,7 @@ def test_huge_counts_and_many_orders_stay_short():
 def test_bounds_are_marked_and_rounded_outwards():
     least, most = 1.2345678e-20, 1.2345612e-5
     result = Result("top", None, ["a"], {}, ["probability"])
-    result.bounds = Interval(Chance(1 - most, most), Chance(1.0, least))
+    result.bounds = Interval(Probability(1 - most, most), Probability(1.0, least))
     text = text_report([result], 10, 100)
     assert "Bounds only" in text and "Exact" not in text
     assert "between 1.23456e-20 and 1.23457e-05" in text

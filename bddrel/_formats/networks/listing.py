@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import suggestion
+from ..._distributions.laws import fixed
 from ..._model.graphs import Edge, Graph
-from ..._model.laws import fixed
 from ..text import parse_number, warn
 
 Place: TypeAlias = Callable[[], str]  # called only for a message, since a line can be slow to find

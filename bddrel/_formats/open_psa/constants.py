@@ -5,7 +5,7 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from ..._base.errors import ModelError
-from ..._model.laws import Fixed, fixed
+from ..._distributions.laws import Fixed, fixed
 from ..text import could_be_thousands, parse_number
 from .definitions import Definition
 

@@ -7,14 +7,14 @@ from fractions import Fraction
 
 from ..._base.limits import checkpoint
 from ..._base.names import Name
-from ..._model.common_cause import Group, Share, factor_count
-from ..._model.computed import Computed
-from ..._model.export import as_expression
-from ..._model.expressions import MISSION_TIME, Expression, constant, operation, ordered
+from ..._distributions.computed import Computed
+from ..._distributions.expressions import MISSION_TIME, Expression, constant, operation, ordered
+from ..._distributions.laws import Fixed, Law
+from ..._distributions.lifetimes import Repairable
+from ..._model.common_cause import CauseLaw, Group, factor_count
 from ..._model.formula import Formula, Op, variable
-from ..._model.laws import Fixed, Law
-from ..._model.lifetimes import Repairable
 from ..._model.model import Model
+from ..law_expressions import as_expression
 from .markup import Identifiers, element_lines, is_portable
 from .stochastic import MODELS
 
@@ -134,7 +134,7 @@ class Causes:
         """
         model = self._model
         share = next(iter(group.event_laws(model).values()), None)
-        if not isinstance(share, Share) or not all(map(is_portable, group.members)):
+        if not isinstance(share, CauseLaw) or not all(map(is_portable, group.members)):
             return None
         gates: dict[int, Name] = {}
         uses = Counter[int]()

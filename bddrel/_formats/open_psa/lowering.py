@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._base.errors import LimitError
 from ..._base.limits import checkpoint
-from ..._diagram.diagram import Diagram
+from ..._bdd.diagram import Diagram
 from ..._model.builder import Builder
 from ..._model.formula import FALSE, TRUE, Block, Formula, Gate, Op
 from ..sizes import MAX_NODES_AS_GATES

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import Name
+from ..._distributions.laws import Law
 from ..._model.builder import Builder
 from ..._model.formula import rewired, variable
-from ..._model.laws import Law
 from ..._model.model import Model
 from ..contents import Contents
 from ..xml_tree import Document
@@ -43,7 +43,7 @@ def read_open_psa(documents: Sequence[Document]) -> Contents:
 
     def model(top: str) -> Model:
         gate = by_name[top]
-        whole = data.laid_over(replace(builder.model(gates.literals[gate]), name=top), gate)
+        whole = data.with_data(replace(builder.model(gates.literals[gate]), name=top), gate)
         return _in_order(whole, noted(gate, ORDER_NOTE))
 
     return Contents([gate.name for gate in gates.tops], by_name, model)
@@ -74,7 +74,7 @@ class _Data:
 
         return Stochastic(self._definitions)
 
-    def laid_over(self, bare: Model, top: Definition) -> Model:
+    def with_data(self, bare: Model, top: Definition) -> Model:
         names = bare.components
         model = replace(
             bare,

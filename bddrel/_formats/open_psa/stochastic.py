@@ -13,11 +13,11 @@ import numpy as np
 from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import Name
+from ..._distributions.computed import Computed
+from ..._distributions.evaluation import Evaluator
+from ..._distributions.expressions import ARITIES, Expression, constant, operation, parameter
+from ..._distributions.laws import Law
 from ..._model.common_cause import Group, factor_count
-from ..._model.computed import Computed
-from ..._model.evaluation import Evaluator
-from ..._model.expressions import ARITIES, Expression, constant, operation, parameter
-from ..._model.laws import Law
 from ..fault_logic import in_order_of_use
 from ..text import warn
 from .constants import constant_law, number_in

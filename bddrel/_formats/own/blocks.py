@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._diagram.diagram import Diagram
-from ..._diagram.workspace import reduced
+from ..._bdd.diagram import Diagram
+from ..._bdd.workspace import reduced
 from ..._model.network import Network
 from .values import Value
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..._base.errors import ModelError
-from ..._model.lifetimes import Distribution
+from ..._distributions.lifetimes import Distribution
 from .values import Value, number_to_json
 
 _NEW_STYLE = {"Normal": ("mu", "sigma"), "Uniform": ("a", "b"), "Logistic": ()}

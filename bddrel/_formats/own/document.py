@@ -6,10 +6,10 @@ from typing import Any
 
 from ..._base.limits import checkpoint
 from ..._base.names import Name
-from ..._diagram.diagram import Diagram
+from ..._bdd.diagram import Diagram
+from ..._distributions.laws import Law, naming
 from ..._model.common_cause import group_of_members
 from ..._model.formula import TRUE, Block, Formula, Gate, Op
-from ..._model.laws import Law, naming
 from ..._model.model import Model
 from ..._model.network import Network
 from . import FORMAT, VERSION, blocks

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 from ..._base.errors import ModelError
+from ..._distributions.computed import Computed
+from ..._distributions.expressions import (
+    ARITIES,
+    Expression,
+    constant,
+    operation,
+    ordered,
+    parameter,
+)
+from ..._distributions.laws import Fixed, Law, exact_or_float, fixed
+from ..._distributions.lifetimes import Distribution, Exponential, Repairable, Weibull
 from ..._model.common_cause import KINDS, Group
-from ..._model.computed import Computed
-from ..._model.export import as_expression
-from ..._model.expressions import ARITIES, Expression, constant, operation, ordered, parameter
-from ..._model.laws import Fixed, Law, exact_or_float, fixed
-from ..._model.lifetimes import Distribution, Exponential, Repairable, Weibull
+from ..law_expressions import as_expression
 from .distributions import distribution_from_json, distribution_to_json
 from .values import Value, number_to_json
 

@@ -1,1 +1,0 @@
-"""Answers computed from diagrams."""

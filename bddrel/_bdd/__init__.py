@@ -1,0 +1,1 @@
+"""Decision diagrams as flat arrays, and the algorithms on them. They know no model."""

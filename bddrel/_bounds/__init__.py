@@ -1,0 +1,1 @@
+"""Bounds on reliability, by the classical methods or as tight as time allows."""

@@ -1,1 +1,0 @@
-"""Checking one method against another, and showing the working."""

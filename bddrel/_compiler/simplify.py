@@ -1,0 +1,62 @@
+"""Boolean rewriting that shrinks a formula before any diagram is built."""
+
+from collections.abc import Sequence
+
+from .._base.collector import without_collection
+from .._bdd.diagram import Diagram
+from .._model.formula import Formula
+from .canonical import canonical
+from .modules import with_independent_groups
+from .normal_form import Writer, mapped, use_counts
+from .rewrite import factor_out, merge_nested, share_common_arguments, use_context
+
+_MAX_ROUNDS = 16
+_WORTH_REPEATING = 0.97
+
+
+def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula:
+    """Return `formula` in normal form, its variables replaced by `inputs` if given."""
+    writer = Writer(formula.n)
+    image = writer.identity() if inputs is None else [0, *inputs]
+    overlapping = None
+    for gate in formula.gates:
+        args = mapped(gate.args, image)
+        if gate.block is None or isinstance(gate.block, Diagram):
+            image.append(writer.copy(gate, args))
+            continue
+        from .network import network_formula, overlapping_networks
+
+        if overlapping is None:
+            overlapping = overlapping_networks(formula)
+        inner, inner_image = network_formula(gate.block, gate.block in overlapping), [0, *args]
+        for part in inner.gates:
+            inner_image.append(writer.copy(part, mapped(part.args, inner_image)))
+        image += mapped([inner.top], inner_image)
+    return writer.finish(*mapped([formula.top], image))
+
+
+def simplified(formula: Formula) -> Formula:
+    """Return an equivalent formula in normal form, as small as the rewriting rules make it."""
+    return _rewritten(merge_nested(normalised(formula)))
+
+
+@without_collection
+def prepared(formula: Formula) -> tuple[Formula, Sequence[int]]:
+    """Return a formula simplified and ready to split, and the old index of each variable."""
+    formula = merge_nested(normalised(formula))
+    if max(use_counts(formula)) <= 1:  # with nothing shared, every gate is a module already
+        return formula, range(formula.n)
+    formula, indices = canonical(formula)
+    return with_independent_groups(_rewritten(formula)), indices
+
+
+def _rewritten(formula: Formula) -> Formula:
+    for _ in range(_MAX_ROUNDS):
+        before = formula.size
+        formula = merge_nested(factor_out(use_context(formula)))
+        if formula.size > _WORTH_REPEATING * before:
+            formula = share_common_arguments(formula)
+            if formula.size > _WORTH_REPEATING * before:
+                return formula
+            formula = merge_nested(formula)
+    return share_common_arguments(formula)

@@ -1,0 +1,1 @@
+"""Minimal cuts, minimal paths and prime implicants."""

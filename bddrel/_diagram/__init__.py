@@ -1,1 +1,0 @@
-"""Decision diagrams as flat arrays, and the operations on them."""

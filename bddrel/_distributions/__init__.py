@@ -1,0 +1,1 @@
+"""How one component fails: fixed probabilities, lifetimes and expressions."""

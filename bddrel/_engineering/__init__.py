@@ -1,1 +1,0 @@
-"""Engineering questions: time, signatures, further importance measures and uncertainty."""

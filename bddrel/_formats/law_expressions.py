@@ -1,0 +1,73 @@
+"""Any law as an Open-PSA expression, for writing files."""
+
+import numpy as np
+
+from .._base.errors import ModelError
+from .._distributions.computed import Computed
+from .._distributions.expressions import MISSION_TIME, Expression, constant, operation, parameter
+from .._distributions.laws import Fixed, Law
+from .._distributions.lifetimes import Exponential, Repairable, Weibull
+from .._model.common_cause import CauseLaw
+
+
+def as_expression(law: Law) -> Expression:
+    """Return an expression for the q of a law, or raise `ModelError` if there is none."""
+    if isinstance(law, Computed):
+        return law.expression
+    if isinstance(law, CauseLaw):
+        return _share_expression(law)
+    if isinstance(law, Fixed):
+        if np.ndim(law.q):
+            raise ModelError("an array of probabilities has no Open-PSA expression")
+        return constant(law.q)
+    if isinstance(law, Exponential):
+        op, args = "exponential", [law.rate]
+    elif isinstance(law, Weibull):
+        op, args = "Weibull", [law.scale, law.shape, law.shift]
+    elif isinstance(law, Repairable):
+        op, args = "GLM", [law.initial_q, law.failure_rate, law.repair_rate]
+    else:
+        raise ModelError("a SciPy distribution has no Open-PSA expression")
+    return operation(op, *map(constant, args), MISSION_TIME)
+
+
+def _share_expression(share: CauseLaw) -> Expression:
+    group = share.group
+
+    def shared(role: str, expression: Expression) -> Expression:
+        """Make what all events of the group use a parameter, so that it is still drawn once."""
+        name = f"{group.event_name(group.members)} {role}"
+        return parameter(name, expression) if expression.uncertain else expression
+
+    factors = [
+        _Term(shared(f"factor {place}", f if isinstance(f, Expression) else constant(f)))
+        for place, f in enumerate(group.factors, 1)
+    ]
+    fraction: _Term = group.fraction(share.size, factors)
+    return operation("mul", fraction.expression, shared("total", as_expression(share.total)))
+
+
+class _Term:
+    """An expression with Python's operators, so that one formula gives numbers and expressions."""
+
+    def __init__(self, value: "_Term | Expression | int") -> None:
+        if isinstance(value, int):
+            value = constant(value)
+        self.expression: Expression = value.expression if isinstance(value, _Term) else value
+
+    def _joined(self, op: str, other: "_Term | int") -> "_Term":
+        return _Term(operation(op, self.expression, _Term(other).expression))
+
+    def __add__(self, other: "_Term | int") -> "_Term":
+        return self._joined("add", other)
+
+    def __mul__(self, other: "_Term | int") -> "_Term":
+        return self._joined("mul", other)
+
+    def __truediv__(self, other: "_Term | int") -> "_Term":
+        return self._joined("div", other)
+
+    def __rsub__(self, other: int) -> "_Term":
+        return _Term(other)._joined("sub", self)
+
+    __radd__, __rmul__ = __add__, __mul__

@@ -1,0 +1,174 @@
+"""How a system fails over time: its mean life, hazard and failure frequency, and the causes."""
+
+import decimal
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ModelError
+from .._base.kernels import Array
+from .._base.limits import checkpoint
+from .._base.names import brief_list
+from .._bdd.conditionals import conditionals
+from .._bdd.probability import node_probabilities, probability
+from .._distributions.laws import Fixed, Law, naming
+from .._importance.measures import ratio
+from .._model.data import Probabilities, as_times, complete_laws, evaluated, event_laws
+from .._model.model import Model
+from .._probability.structure_function import StructureFunction
+from .._structure.signatures import require_monotone, require_one_failure
+from .integration import WORST_TOLERANCE, integral, not_converged, panel_edges
+
+_NEAR_UNDERFLOW = 1e-200
+_FOREVER = np.array([math.inf])
+
+
+class LifeMeasures:
+    """A monotone system with lifetimes. `what` is the analysis, as its errors name it."""
+
+    def __init__(self, model: Model, structure: StructureFunction, what: str) -> None:
+        known = event_laws(model)
+        if model.components and not any(law.timed for law in known.values()):
+            derived = {name for group in model.groups for name in group.events}
+            names = brief_list([n for n in model.components if n not in derived] or derived)
+            raise ModelError(f"{what} needs lifetimes, but there is none for component {names}")
+        laws = complete_laws(model)
+        require_monotone(structure, what)
+        self._model, self._structure, self._what = model, structure, what
+        self._diagram = structure.diagram
+        relevant, perfect = set(self._diagram.relevant.tolist()), Fixed(1.0, 0.0)
+        self._laws = {
+            name: law if place in relevant else perfect
+            for place, (name, law) in enumerate(laws.items())
+        }
+
+    def mttf(self) -> float:
+        """Return the integral of the reliability over all time."""
+        self._refuse_repair()
+        edges = self._edges()
+        if self._reliability(_FOREVER)[0] > 0:
+            if self._model.groups:
+                raise ModelError(
+                    f"{self._model.groups[0].title}: its events take fractions of a probability "
+                    "and may never occur, so mttf has no meaning; model the common cause as a "
+                    "component in series, with a rate of its own"
+                )
+            return math.inf
+        n = len(self._laws)
+        return float(integral(lambda t: self._reliability(t)[:, None], edges, 0, math.inf, n)[0])
+
+    def failure_frequency(self, t: Any) -> Any:
+        """Return the expected number of system failures per unit of time."""
+        times = as_times(t, self._laws)
+        given = self._at(times)
+        return given.shaped(self._flows(times, given).sum(axis=-1))
+
+    def hazard(self, t: Any) -> Any:
+        """Return the failure rate of a system that still works."""
+        self._refuse_repair()
+        times = as_times(t, self._laws)
+        given = self._at(times)
+        reliability = probability(self._diagram, *given, 1)
+        result = ratio(self._flows(times, given).sum(axis=-1), reliability)
+        if (faint := reliability < _NEAR_UNDERFLOW).any():
+            tails = self._each(lambda law: law.tail(times))
+            log_p, rates = (_columns([tail[k] for tail in tails], given) for k in range(2))
+            rows = zip(log_p[faint], given.q[faint], rates[faint], strict=True)
+            result[faint] = [self._hazard_past_underflow(*row) for row in rows]
+        return given.shaped(result)
+
+    def barlow_proschan(self, t: Any) -> Array:
+        """Return each component's share of the system failures up to `t`, as (*t.shape, n)."""
+        require_one_failure(self._structure, self._what)
+        times = as_times(math.inf if t is None else t, self._laws)
+        edges, n = self._edges(), len(self._laws)
+        ends, places = np.unique(times, return_inverse=True)
+        shares, caused, start = np.empty((len(ends), n)), self._caused_at_start(), 0.0
+        repaired = any(law.timed and law.repaired for law in self._laws.values())
+        for row, end in enumerate(ends.tolist()):
+            if repaired and math.isinf(end) and (steady := self._causes(_FOREVER)[0]).any():
+                caused = steady
+            elif end > 0:
+                caused = caused + integral(self._causes, edges, start, end, n)
+            if not repaired:  # then the causes must add up to the unreliability
+                expected = probability(self._diagram, *self._at(np.array(end)), 0)
+                if not abs(caused.sum() - expected) <= WORST_TOLERANCE * expected + _NEAR_UNDERFLOW:
+                    raise not_converged()
+            shares[row], start = ratio(caused, caused.sum()), end
+        return shares[places.ravel()].reshape(*times.shape, n)
+
+    def _at(self, t: Array) -> Probabilities:
+        return Probabilities(*(np.asarray(x, float) for x in evaluated(self._laws, t)))
+
+    def _reliability(self, t: Array) -> Array:
+        return probability(self._diagram, *self._at(t), 1)
+
+    def _each(self, ask: Callable[[Law], Any]) -> list[Any]:
+        """Return an answer for each component, asking each distinct law once."""
+        answers = {}
+        for name, law in self._laws.items():
+            if id(law) not in answers:
+                checkpoint()
+                with naming(f"component {name!r}"), np.errstate(all="ignore"):
+                    answers[id(law)] = ask(law)
+        return [answers[id(law)] for law in self._laws.values()]
+
+    def _edges(self) -> Array:
+        if any(self._each(lambda law: np.ndim(law.at(np.array(0.0))[0]))):
+            raise ModelError(f"{self._what} needs one probability for each component, not a batch")
+        landmarks = self._each(lambda law: law.landmarks())
+        return panel_edges({id(times): times for times in landmarks}.values())
+
+    def _refuse_repair(self) -> None:
+        if names := [name for name, law in self._laws.items() if law.timed and law.repaired]:
+            raise ModelError(
+                f"{self._what} would be wrong, since component {brief_list(names)} is repaired; "
+                "use failure_frequency, or reliability for the availability"
+            )
+
+    def _birnbaum(self, p: Array, q: Array) -> Array:
+        result = np.empty(p.shape)
+        for row in np.ndindex(p.shape[:-1]):
+            result[row] = conditionals(self._diagram, p[row], q[row]).birnbaum
+        return result
+
+    def _flows(self, t: Array, given: Probabilities) -> Array:
+        """Return the rate at which each component fails while it is critical."""
+        intensities = _columns(self._each(lambda law: law.intensity(t)), given)
+        with np.errstate(invalid="ignore"):
+            return self._birnbaum(*given) * intensities
+
+    def _causes(self, t: Array) -> Array:
+        """The same as an integrand, without the single instants at which a density is infinite."""
+        return np.nan_to_num(self._flows(t, self._at(t)), nan=0.0, posinf=0.0)
+
+    def _caused_at_start(self) -> Array:
+        """Share out the failures at time 0, as if the components failed then in a random order."""
+        p, q = self._at(np.array(0.0))
+        if not q.any():
+            return np.zeros(len(q))
+
+        def causes(part: Array) -> Array:
+            return self._birnbaum(p + np.outer(1 - part, q), np.outer(part, q)) * q
+
+        return integral(causes, np.array([1e-6, 1e-4, 1e-2, 0.5]), 0, 1, len(q))
+
+    def _hazard_past_underflow(self, log_p: Array, q: Array, rates: Array) -> float:
+        """Return the hazard by a sweep in decimals, whose exponents have far more room."""
+        with decimal.localcontext(decimal.Context(prec=40, Emin=decimal.MIN_EMIN, traps=[])):
+            p = np.array([Decimal(x).exp() for x in log_p.tolist()], object)
+            q, rates = (np.array(list(map(Decimal, x.tolist())), object) for x in (q, rates))
+            flow = np.sum(conditionals(self._diagram, p, q).birnbaum * rates * p)
+            reliability = node_probabilities(self._diagram, p, q)[self._diagram.root, 1]
+            return float(flow / reliability) if reliability else math.nan
+
+
+def _columns(values: list[Any], given: Probabilities) -> Array:
+    """Return one value or array for each component, in the shape of the probabilities."""
+    table = np.empty(given.p.shape)
+    for place, value in enumerate(values):
+        table[..., place] = value
+    return table

@@ -1,0 +1,40 @@
+"""Probabilities for a report, which stay off 0 and 1 even where a float cannot."""
+
+import math
+from collections.abc import Sequence
+from decimal import MIN_EMIN, Decimal, localcontext
+from typing import Any
+
+import numpy as np
+
+from .._bdd.probability import probability
+from .._model.data import Probabilities
+from .._system.system import System
+from .results import Probability
+
+_UNDERFLOW = 1e-290  # below this, a sum of floats may have lost terms
+
+
+def reliability(system: System, given: Probabilities, time: float | None) -> Probability:
+    """Return the reliability and unreliability. `given` is the system's data at that time."""
+    both: list[Any] = [float(system.reliability(t=time)), float(system.unreliability(t=time))]
+    for outcome, place in ((1, 0), (0, 1)):
+        if both[place] < _UNDERFLOW and system._structure.if_compiled:
+            p, q = (np.array([*map(Decimal, side.tolist())], object) for side in given)
+            with localcontext(Emin=MIN_EMIN):
+                exact = probability(system._structure.diagram, p, q, outcome).item()
+            both[place] = exact or 0.0
+    return Probability(*both)
+
+
+def all_of(members: Sequence[Probability]) -> Probability:
+    """Return the chance that independent events all happen."""
+    value: Any = math.prod(sorted(member.value for member in members), start=1.0)
+    if value < _UNDERFLOW:
+        with localcontext(Emin=MIN_EMIN):
+            return Probability(math.prod(Decimal(member.value) for member in members) or 0.0, 1.0)
+    if value < 0.5:
+        return Probability(value, 1 - value)
+    return Probability(
+        value, -math.expm1(sum(math.log1p(-member.complement) for member in members))
+    )

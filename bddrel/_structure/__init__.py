@@ -1,0 +1,1 @@
+"""What a structure function is like: coherence, reductions, domination and signatures."""

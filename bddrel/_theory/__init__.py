@@ -1,1 +1,0 @@
-"""The theory of structure functions: verdicts, decompositions, formulas and bounds."""

@@ -1,0 +1,48 @@
+"""Reliability from a joint distribution of the components' states."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ModelError
+from .._base.limits import checkpoint
+from .._distributions.laws import probability_and_complement
+from .._model.model import Model
+from .._model.simulate import simulate
+
+_TOLERANCE = 1e-9
+
+
+def dependent_probability(model: Model, joint: Any) -> Any:
+    """Add up the probabilities of the states in `joint` in which the system works."""
+    if not isinstance(joint, Mapping):
+        raise ModelError(f"joint must map state vectors to probabilities, not {joint!r}")
+    states = np.zeros((len(joint), len(model.components)), bool)
+    weights = []
+    for row, (state, value) in enumerate(joint.items()):
+        checkpoint()
+        states[row] = _checked_state(model, state)
+        weight, _ = probability_and_complement(value, f"the probability of state {state!r}")
+        if np.ndim(weight):
+            raise ModelError(f"the probability of state {state!r} must be one number")
+        weights.append(weight)
+    kinds = set(map(type, weights))
+    exact = Fraction in kinds and float not in kinds
+    total = sum(weights) if exact else math.fsum(weights)
+    if abs(total - 1) > (0 if exact else _TOLERANCE):
+        raise ModelError(f"the probabilities of the states add up to {total}, not 1")
+    working = [weights[row] for row in np.flatnonzero(simulate(model.formula, states))]
+    return sum(working, Fraction(0)) if exact else min(1.0, math.fsum(working))
+
+
+def _checked_state(model: Model, state: Any) -> tuple[Any, ...]:
+    names = model.components
+    if not isinstance(state, tuple) or len(state) != len(names):
+        raise ModelError(f"a state must be a tuple of {len(names)} zeros and ones, not {state!r}")
+    for name, value in zip(names, state, strict=True):
+        if value not in (0, 1):
+            raise ModelError(f"in state {state!r}, component {name!r} must be 0 or 1")
+    return state
