@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._base.display import printable
 from ._base.errors import ModelError
 from ._base.extras import require
 from ._base.figures import number_text
 from ._base.limits import limited
 from ._base.names import suggestion
 from ._model.data import timing
-from ._pictures.canvas import printable
 from ._system.system import System
 
 if TYPE_CHECKING:

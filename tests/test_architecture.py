@@ -72,7 +72,7 @@ def public_objects():
             yield f"System.{name}", member
 
 
-@pytest.mark.parametrize(("name", "thing"), list(public_objects()), ids=lambda x: str(x)[:30])
+@pytest.mark.parametrize(("name", "thing"), [pytest.param(*x, id=x[0]) for x in public_objects()])
 def test_public_names_have_an_example(name, thing):
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {}, name, None, 0)
     assert example.examples

@@ -2,8 +2,17 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from unicodedata import category
 
 from .names import Name, brief_list, natural_order
+
+
+def printable(value: object) -> str:
+    """Return a name or a label on one line, with what is no letter or sign written as an escape."""
+    text = str(value)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or category(c) == "Zs" else repr(c)[1:-1] for c in text)
 
 
 def set_text(names: Iterable[Name], most: int = 12) -> str:

@@ -1,5 +1,18 @@
 """The exceptions that bddrel raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
+
+_E = TypeVar("_E", bound="BddrelError")
+
+
+class Advice(NamedTuple):
+    """What to try, for a user of the library and for a user of the command."""
+
+    python: str
+    command: str
+
 
 class BddrelError(Exception):
     """The root of every error that bddrel raises on purpose.
@@ -12,6 +25,11 @@ class BddrelError(Exception):
     """
 
     __module__ = "bddrel"
+
+    def __init__(self, problem: object = "", advice: Advice | str = "") -> None:
+        self._problem = str(problem)
+        self._advice = Advice(advice, advice) if isinstance(advice, str) else advice
+        super().__init__(_joined(self._problem, self._advice.python))
 
 
 class ModelError(BddrelError, ValueError):
@@ -47,3 +65,31 @@ class LimitError(BddrelError):
 
 class OutOfMemoryError(LimitError):
     """The limit that ran out was the one on memory."""
+
+
+def problem_of(error: BddrelError) -> str:
+    """Return an error's message without its advice."""
+    return error._problem
+
+
+def command_message(error: BddrelError) -> str:
+    """Return an error's message with the advice that a user of the command can follow."""
+    return _joined(error._problem, error._advice.command)
+
+
+def prefixed(error: _E, start: str) -> _E:
+    """Return the same kind of error, with the same advice, and `start` before its message."""
+    return type(error)(start + error._problem, error._advice)
+
+
+@contextmanager
+def naming(owner: str) -> Iterator[None]:
+    """Put `owner`, such as "component 'pump'", before any `ModelError` from the block."""
+    try:
+        yield
+    except ModelError as error:
+        raise prefixed(error, f"{owner}: ") from None
+
+
+def _joined(problem: str, advice: str) -> str:
+    return f"{problem}; {advice}" if advice else problem

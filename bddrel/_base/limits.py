@@ -15,13 +15,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Generic, ParamSpec, TypeVar
 
-from .errors import LimitError, OutOfMemoryError
+from .errors import Advice, LimitError, OutOfMemoryError
 from .machine import free_bytes, resident_bytes
 from .options import current_options
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
+_RAISE_IT = Advice('raise the limit, or ask for bounds(method="anytime")', "raise the limit")
 _SAFE_SHARE = 0.75
 _MEMORY_POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 1.0
@@ -54,10 +55,7 @@ class Budget:
         """Raise `LimitError` if time or memory has run out."""
         now = time.monotonic()
         if now >= self.deadline:
-            raise LimitError(
-                f"the time limit of {self.seconds:g} s ran out; raise the limit, "
-                'or ask for bounds(method="anytime")'
-            )
+            raise LimitError(f"the time limit of {self.seconds:g} s ran out", _RAISE_IT)
         if now >= self._next_poll:
             self._next_poll = now + _MEMORY_POLL_SECONDS
             if self.room() < 0:
@@ -68,8 +66,7 @@ class Budget:
         self.room()
         mebibytes = math.ceil((self._memory or 0) / 2**20)
         return OutOfMemoryError(
-            f"{what} needs more than the memory limit of {mebibytes:,} MiB; "
-            'raise the limit, or ask for bounds(method="anytime")'
+            f"{what} needs more than the memory limit of {mebibytes:,} MiB", _RAISE_IT
         )
 
 

@@ -134,11 +134,7 @@ def _from_sets(
     structure: StructureFunction, method: str, depth: int | None
 ) -> tuple[Callable[[Array, Array], EventBounds], str]:
     """Check a method's conditions. Return it as a function of p and q, and its full name."""
-    if not structure.monotone:
-        raise ModelError(
-            f"bounds by {method!r} need a monotone system, and this one is not (see coherence()); "
-            'use method="anytime", or reliability()'
-        )
+    structure.require_monotone(f"the method {method!r}", 'use method="anytime", or reliability()')
     if (value := structure.diagram.root) <= 1:
         if method == "series-parallel":
             raise ModelError("series-parallel bounds do not hold for a trivial (constant) system")

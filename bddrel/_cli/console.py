@@ -10,8 +10,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+from .._base.display import printable
 from .._base.errors import BddrelError
-from .._report.spelling import in_command_terms, printable
 
 _CHUNK = 1 << 14
 _FLUSH_SECONDS = 0.2
@@ -62,7 +62,7 @@ def stream(pieces: Iterable[str]) -> None:
 def complain(message: str) -> None:
     """Print one line on standard error."""
     _wipe_progress()
-    _write_aside(f"bddrel: {printable(in_command_terms(message))}\n")
+    _write_aside(f"bddrel: {printable(message)}\n")
 
 
 @contextlib.contextmanager

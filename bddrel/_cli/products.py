@@ -3,9 +3,9 @@
 import unicodedata
 from argparse import Namespace
 
+from .._base.display import printable
 from .._base.errors import ModelError
 from .._report.sections import require_data
-from .._report.spelling import printable
 from . import console, inputs, status
 
 _PICTURE_ENDINGS = (".svg", ".png", ".pdf")

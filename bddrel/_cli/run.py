@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Sequence
 
-from .._base.errors import BddrelError, LimitError
+from .._base.errors import BddrelError, LimitError, command_message
 from . import console, status
 
 
@@ -31,13 +31,13 @@ def _guarded(argv: Sequence[str]) -> int:
     except console.ReaderLeftError:
         return status.DONE
     except LimitError as error:
-        console.complain(f"limit reached: {error}")
+        console.complain(f"limit reached: {command_message(error)}")
         return status.LIMIT_REACHED
     except MemoryError:
         console.complain("limit reached: the machine ran out of memory")
         return status.LIMIT_REACHED
     except BddrelError as error:
-        console.complain(f"error: {error}")
+        console.complain(f"error: {command_message(error)}")
         return status.BAD_INPUT
     except Exception as error:
         if os.environ.get("BDDREL_TRACEBACK"):

@@ -2,14 +2,15 @@
 
 from argparse import Namespace
 
+from .._base.display import printable
 from .._base.errors import ModelError
 from .._base.names import natural_order
-from .._formats.reading import format_by_extension
+from .._formats.reading import NotANetworkError, format_by_extension
 from .._report.json_text import dumps, json_report
 from .._report.outline import state_text, verdict_lines
 from .._report.results import Request
 from .._report.schedule import gather
-from .._report.spelling import name_keys, names_text, printable
+from .._report.spelling import name_keys, names_text
 from .._system.loading import parse
 from .._system.system import System
 from . import console, inputs, status
@@ -77,10 +78,8 @@ def _two_systems(args: Namespace) -> list[tuple[str, System]]:
         top = tops[place : place + 1] or tops
         try:
             found = inputs.read_tops([file], top, options)
-        except ModelError as error:
+        except NotANetworkError:
             # A network may be compared with a file of another kind.
-            if not str(error).endswith("only for a network file"):
-                raise
             if not any(format_by_extension(other) == "network" for other in files):
                 raise
             found = inputs.read_tops([file], top, {"format": args.format})

@@ -5,8 +5,7 @@ apart, such as identical trains, keep the order that they came in.
 """
 
 from .._base.limits import checkpoint
-from .._model.formula import Formula, Gate, variable
-from .normal_form import mapped
+from .._model.formula import Formula, Gate, image_of, mapped, variable
 
 _ROUNDS = 3
 
@@ -33,7 +32,7 @@ def canonical(formula: Formula) -> tuple[Formula, list[int]]:
         elif node and not image[node]:
             image[node] = variable(len(variables))
             variables.append(node - 1)
-    return Formula(formula.n, tuple(gates), *mapped([formula.top], image)), variables
+    return Formula(formula.n, tuple(gates), image_of(formula.top, image)), variables
 
 
 def _colours(formula: Formula) -> list[int]:

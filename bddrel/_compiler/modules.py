@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._base.limits import checkpoint
-from .._model.formula import Formula, Gate, Op, variable
-from .normal_form import Writer, mapped, use_counts
+from .._model.formula import Formula, Gate, Op, image_of, mapped, variable
+from .normal_form import Writer, use_counts
 
 
 class Module(NamedTuple):
@@ -67,7 +67,7 @@ def with_independent_groups(formula: Formula) -> Formula:
         else:
             groups += [[a] for a in own]
         image.append(writer.all_of([writer.all_of(mapped(group, image)) for group in groups]))
-    return writer.finish(*mapped([formula.top], image))
+    return writer.finish(image_of(formula.top, image))
 
 
 def _connected_groups(formula: Formula, args: list[int], flags: list[bool]) -> list[list[int]]:
@@ -115,7 +115,7 @@ def modules(formula: Formula) -> Iterator[Module]:
         nodes = sorted(inner)
         image = {node: variable(place) for place, node in enumerate([*inputs, *nodes])}
         gates = tuple(
-            Gate(gate.op, tuple([image[a >> 1] ^ (a & 1) for a in gate.args]), gate.k, gate.block)
+            Gate(gate.op, mapped(gate.args, image), gate.k, gate.block)
             for gate in (formula.gates[node - first] for node in nodes)
         )
         yield Module(root, Formula(len(inputs), gates, image[root]), list(inputs))

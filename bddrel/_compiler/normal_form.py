@@ -12,7 +12,7 @@ import numpy as np
 from .._base.limits import checkpoint
 from .._bdd.diagram import Diagram
 from .._bdd.transform import restrict
-from .._model.formula import FALSE, TRUE, Formula, Gate, Op
+from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped
 
 
 class Writer:
@@ -71,7 +71,7 @@ class Writer:
             image.append(2 * (first + len(gates)))
             if reached[node]:
                 gates.append(Gate(gate.op, mapped(gate.args, image), gate.k, gate.block))
-        return Formula(self.n, tuple(gates), image[top >> 1] ^ (top & 1))
+        return Formula(self.n, tuple(gates), image_of(top, image))
 
     def _add(self, key: object, gate: Gate) -> int:
         if not len(self.gates) & 1023:
@@ -115,11 +115,6 @@ class Writer:
             diagram = replace(diagram, n=len(levels), tests=levels)
         key = (id(diagram.low), by_level)
         return self._known.get(key) or self._add(key, Gate(Op.BLOCK, by_level, 0, diagram))
-
-
-def mapped(args: Iterable[int], image: Sequence[int]) -> tuple[int, ...]:
-    """Return literals with each node replaced by its image."""
-    return tuple([image[a >> 1] ^ (a & 1) for a in args])
 
 
 def use_counts(formula: Formula) -> list[int]:

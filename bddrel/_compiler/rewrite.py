@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from .._base.limits import checkpoint
-from .._model.formula import FALSE, TRUE, Formula, Op
-from .normal_form import Writer, mapped, use_counts
+from .._model.formula import FALSE, TRUE, Formula, Op, image_of, mapped
+from .normal_form import Writer, use_counts
 
 # Rules whose cost can grow faster than the formula give up beyond these sizes.
 _MAX_FACT_BITS = 1 << 29
@@ -36,7 +36,7 @@ def _with_new_args(formula: Formula, changed: Mapping[int, Sequence[int] | None]
                 pending += unwritten
             else:
                 image[pending.pop()] = writer.copy(gate, mapped(args, image))
-    return writer.finish(*mapped([formula.top], image))
+    return writer.finish(image_of(formula.top, image))
 
 
 def _conjunctions(formula: Formula) -> dict[int, tuple[int, ...]]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from .._base.collector import without_collection
 from .._bdd.diagram import Diagram
-from .._model.formula import Formula
+from .._model.formula import Formula, image_of, mapped
 from .canonical import canonical
 from .modules import with_independent_groups
-from .normal_form import Writer, mapped, use_counts
+from .normal_form import Writer, use_counts
 from .rewrite import factor_out, merge_nested, share_common_arguments, use_context
 
 _MAX_ROUNDS = 16
@@ -32,7 +32,7 @@ def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula
         for part in inner.gates:
             inner_image.append(writer.copy(part, mapped(part.args, inner_image)))
         image += mapped([inner.top], inner_image)
-    return writer.finish(*mapped([formula.top], image))
+    return writer.finish(image_of(formula.top, image))
 
 
 def simplified(formula: Formula) -> Formula:

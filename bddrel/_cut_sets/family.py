@@ -23,6 +23,8 @@ from .._bdd import counting, listing
 from .._bdd.diagram import Diagram
 from .._model.data import Probabilities, missing_data, probabilities, timing
 from .._model.model import Model
+from .._probability.structure_function import StructureFunction
+from .low_order import sets_up_to
 
 MAX_RANKED = 1_000_000
 MAX_LISTED = 20_000_000
@@ -292,6 +294,11 @@ class SetFamily(Set[frozenset[Name]]):
 
         headline, shown = self._preview()
         return f"<div><b>{headline}</b>{''.join(f'<br>{html.escape(s)}' for s in shown)}</div>"
+
+
+def minimal_sets(model: Model, structure: StructureFunction, kind: str) -> SetFamily:
+    """Return the minimal "cuts" or "paths"."""
+    return SetFamily(model, kind, partial(sets_up_to, structure, kind))
 
 
 def _count(sets: Set[Any]) -> int:

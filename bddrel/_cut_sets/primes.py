@@ -17,6 +17,7 @@ from .._bdd.workspace import Workspace
 from .._model.data import Probabilities
 from .._probability.structure_function import StructureFunction
 from .family import SetFamily
+from .low_order import sets_up_to
 
 
 class ImplicantFamily(SetFamily):
@@ -50,7 +51,7 @@ def prime_family(structure: StructureFunction, largest: int) -> Diagram:
     """Return the prime implicants: all of them, or at least those up to order `largest`."""
     if not structure.monotone:
         return _with_consensus(structure.flat)
-    paths = structure.paths(largest)
+    paths = sets_up_to(structure, "paths", largest)
     tests = np.where(paths.tests < 0, paths.tests, 2 * paths.tests + 1)
     return replace(paths, n=2 * paths.n, tests=tests)
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -80,15 +78,6 @@ class Fixed(Law):
 
     def __hash__(self) -> int:
         return hash(np.shape(self.q) or self.q)
-
-
-@contextmanager
-def naming(owner: str) -> Iterator[None]:
-    """Put `owner`, such as "component 'pump'", before any `ModelError` from the block."""
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{owner}: {error}") from None
 
 
 def fixed(value: object, side: str, owner: str) -> Fixed:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from .._base.limits import checkpoint
 from . import curves
@@ -30,7 +30,7 @@ class Lifetime(Law):
 
     def at(self, t: Array | None) -> curves.Pair:
         if t is None:
-            raise ModelError("it has a lifetime, so give the time t")
+            raise ModelError("it has a lifetime", Advice("give the time t", "give --time"))
         with np.errstate(all="ignore"):
             return self._curve(t)
 

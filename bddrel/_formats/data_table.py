@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from .._base.errors import ModelError
+from .._base.errors import ModelError, naming
 from .._base.limits import checkpoint, limited
 from .._base.names import Name, brief_list, suggestion
-from .._distributions.laws import Law, naming
+from .._distributions.laws import Law
 from .._distributions.lifetimes import Exponential, Repairable, Weibull
 from .._model.data import with_laws
 from .._model.model import Model

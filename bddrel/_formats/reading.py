@@ -27,6 +27,10 @@ _SIGNS = {
 }
 
 
+class NotANetworkError(ModelError):
+    """A keyword for networks was given with a file of another kind."""
+
+
 def format_by_extension(path: FilePath) -> str | None:
     """Return the format that a file's name stands for, if any."""
     return _FORMAT_OF.get(os.path.splitext(path)[1].lower())
@@ -130,7 +134,9 @@ def _network(path: FilePath, keywords: Mapping[str, Any]) -> Model:
 
 def _refuse_keywords(source: str, network: Mapping[str, Any]) -> None:
     if network:
-        raise ModelError(f"{source}: {' and '.join(network)} can be given only for a network file")
+        raise NotANetworkError(
+            f"{source}: {' and '.join(network)} can be given only for a network file"
+        )
 
 
 def _only(model: Model, path: FilePath) -> Contents:

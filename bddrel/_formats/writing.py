@@ -2,9 +2,8 @@
 
 import os
 
-from .._base.errors import LimitError, ModelError
+from .._base.errors import LimitError, ModelError, naming
 from .._base.files import write_atomically
-from .._distributions.laws import naming
 from .._model.model import Model
 from .open_psa.lowering import Compiler
 from .open_psa.writer import open_psa_text

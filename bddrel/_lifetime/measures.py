@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import ModelError, naming
 from .._base.kernels import Array
 from .._base.limits import checkpoint
 from .._base.names import brief_list
 from .._bdd.conditionals import conditionals
 from .._bdd.probability import node_probabilities, probability
-from .._distributions.laws import Fixed, Law, naming
+from .._distributions.laws import Fixed, Law
 from .._importance.measures import ratio
 from .._model.data import Probabilities, as_times, complete_laws, evaluated, event_laws
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
-from .._structure.signatures import require_monotone, require_one_failure
+from .._structure.signatures import require_one_failure
 from .integration import WORST_TOLERANCE, integral, not_converged, panel_edges
 
 _NEAR_UNDERFLOW = 1e-200
@@ -36,7 +36,7 @@ class LifeMeasures:
             names = brief_list([n for n in model.components if n not in derived] or derived)
             raise ModelError(f"{what} needs lifetimes, but there is none for component {names}")
         laws = complete_laws(model)
-        require_monotone(structure, what)
+        structure.require_monotone(what)
         self._model, self._structure, self._what = model, structure, what
         self._diagram = structure.diagram
         relevant, perfect = set(self._diagram.relevant.tolist()), Fixed(1.0, 0.0)

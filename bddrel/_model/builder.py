@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
-from .formula import FALSE, Formula, Gate, Op, variable
+from .formula import FALSE, Formula, Gate, Op, image_of, mapped, variable
 from .model import Model
 
 
@@ -42,9 +42,9 @@ class Builder:
         """Add a whole formula, fed by `inputs`, and return the literal of its top."""
         image = [FALSE, *inputs]
         for gate in formula.gates:
-            args = tuple([image[a >> 1] ^ (a & 1) for a in gate.args])
+            args = mapped(gate.args, image)
             image.append(self.add(Gate(gate.op, args, *gate[2:])))
-        return image[formula.top >> 1] ^ (formula.top & 1)
+        return image_of(formula.top, image)
 
     def model(self, top: int, components: tuple[Name, ...] | None = None) -> Model:
         """Return the model of `top`: over `components`, or those it reaches in natural order."""
@@ -64,11 +64,11 @@ class Builder:
             checkpoint()
             if (gate := self._nodes[node]) is not None:
                 image[node] = variable(len(components) + len(gates))
-                args = tuple([image[a >> 1] ^ (a & 1) for a in gate.args])
+                args = mapped(gate.args, image)
                 gates.append(Gate(gate.op, args, *gate[2:]))
             elif (name := self._names[node]) in literals:
                 image[node] = literals[name]
             else:
                 raise ModelError(f"{name!r} is used, but is not among the given components")
-        formula = Formula(len(components), tuple(gates), image[top >> 1] ^ (top & 1))
+        formula = Formula(len(components), tuple(gates), image_of(top, image))
         return Model(components, formula)

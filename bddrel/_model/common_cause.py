@@ -16,12 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import LimitError, ModelError
+from .._base.errors import LimitError, ModelError, naming
 from .._base.kernels import Array
 from .._base.names import Name, brief_list, natural_order
 from .._distributions.evaluation import Evaluator
 from .._distributions.expressions import Expression
-from .._distributions.laws import Fixed, Law, naming, probability_and_complement
+from .._distributions.laws import Fixed, Law, probability_and_complement
 from .builder import Builder
 from .formula import Op
 from .model import Model

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import Advice, ModelError, naming
 from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
-from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed, naming
+from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed
 from .model import Model
 
 if TYPE_CHECKING:
@@ -112,8 +112,8 @@ def complete_laws(model: Model) -> dict[Name, Law]:
     laws = event_laws(model)
     if len(laws) < len(model.components):
         raise ModelError(
-            f"no probability or lifetime for component {brief_list(missing_data(model))}; "
-            "give p, q or lifetimes"
+            f"no probability or lifetime for component {brief_list(missing_data(model))}",
+            Advice("give p, q or lifetimes", "give --p, --q or --data"),
         )
     return {name: laws[name] for name in model.components}
 

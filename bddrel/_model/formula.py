@@ -6,15 +6,17 @@ A literal is twice a node's number, plus one if negated. Node 0 is the constant 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 from .._base.kernels import Array
 from .._base.limits import checkpoint
 
 FALSE, TRUE = 0, 1
+
+_Image: TypeAlias = Sequence[int] | Mapping[int, int]
 
 
 class Op(IntEnum):
@@ -51,6 +53,16 @@ def variable(index: int) -> int:
     return 2 * index + 2
 
 
+def image_of(literal: int, image: _Image) -> int:
+    """Return a literal with its node replaced by the literal that `image` holds for that node."""
+    return image[literal >> 1] ^ (literal & 1)
+
+
+def mapped(literals: Iterable[int], image: _Image) -> tuple[int, ...]:
+    """Return the `image_of` each literal."""
+    return tuple([image[a >> 1] ^ (a & 1) for a in literals])
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Formula:
     """Gates over `n` components, and the literal `top` that is true when the system works."""
@@ -79,8 +91,8 @@ def append_formula(gates: list[Gate], n: int, formula: Formula, inputs: Sequence
     for gate in formula.gates:
         checkpoint()
         image.append(2 * (n + 1 + len(gates)))
-        gates.append(Gate(gate.op, tuple([image[a >> 1] ^ (a & 1) for a in gate.args]), *gate[2:]))
-    return image[formula.top >> 1] ^ (formula.top & 1)
+        gates.append(Gate(gate.op, mapped(gate.args, image), *gate[2:]))
+    return image_of(formula.top, image)
 
 
 def rewired(formula: Formula, n: int, inputs: Sequence[int], negate: bool = False) -> Formula:
@@ -116,7 +128,7 @@ def dual_formula(formula: Formula) -> Formula:
     gates = []
     for gate in formula.gates:
         checkpoint()
-        mirrored, negated = dual_gate(gate, (image[a >> 1] ^ (a & 1) for a in gate.args))
+        mirrored, negated = dual_gate(gate, mapped(gate.args, image))
         gates.append(mirrored)
         image.append(2 * len(image) + negated)
-    return Formula(formula.n, tuple(gates), image[formula.top >> 1] ^ (formula.top & 1))
+    return Formula(formula.n, tuple(gates), image_of(formula.top, image))

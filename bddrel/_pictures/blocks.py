@@ -5,15 +5,16 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass, field
 
-from .._base.errors import ModelError
 from .._base.figures import count_text, counted
+from .._cut_sets.family import minimal_sets
 from .._model.formula import TRUE, Formula, Op
 from .._structure.decomposition import decomposition
 from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent
-from .folding import Branch, blocks_as_sets, by_size, components_under, family_of, unfolded
+from .folding import Branch, blocks_as_sets, by_size, components_under, unfolded
 from .picture import Picture
 from .subject import Subject
 
+_OTHER_KINDS = "draw 'tree' or 'bdd' instead"
 _LEAD = 14  # the wire on each side of a part
 _GAP = 14  # between parts in parallel
 _FRAME = Style(dashed=True, width=1, stroke=GREY)
@@ -40,7 +41,7 @@ class _Part:
 
 def draw_blocks(subject: Subject) -> Picture:
     """Draw the series, parallel and k-out-of-n structure, as found from the function."""
-    _require_monotone(subject, "blocks")
+    subject.structure.require_monotone("a block diagram", _OTHER_KINDS)
     diagram = subject.structure.diagram
     tree = blocks_as_sets(decomposition(diagram, diagram.size <= _MAX_SEARCHED), "paths")
 
@@ -73,12 +74,12 @@ def draw_blocks(subject: Subject) -> Picture:
 
 def draw_sets(subject: Subject, kind: str) -> Picture:
     """Draw the minimal "paths" in parallel, or the minimal "cuts" in series."""
-    _require_monotone(subject, kind)
+    subject.structure.require_monotone(f"a diagram of {kind}", _OTHER_KINDS)
     outer, inner = (Op.OR, Op.AND) if kind == "paths" else (Op.AND, Op.OR)
     title, noun = f"Minimal {kind}", f"minimal {kind[:-1]}"
     if (root := subject.structure.diagram.root) <= TRUE:
         return _picture(subject, _constant(root), title, [])
-    family = family_of(subject.model, subject.structure, kind)
+    family = minimal_sets(subject.model, subject.structure, kind)
     first = itertools.islice(family, subject.limit)
     rows: list[_Part] = []
     room, shortened = subject.limit, False
@@ -109,11 +110,6 @@ def _first_uses(written: Formula, tree: Formula) -> dict[int, int]:
     for node, gate in enumerate(tree.gates, tree.n + 1):
         ranks[node] = min(ranks[arg >> 1] for arg in gate.args)
     return ranks
-
-
-def _require_monotone(subject: Subject, kind: str) -> None:
-    if not subject.structure.monotone:
-        raise ModelError(f"{kind!r} can show only a monotone system; draw 'tree' or 'bdd' instead")
 
 
 def _part_of(subject: Subject, tree: Formula, branch: Branch, inside: list[_Part]) -> _Part:

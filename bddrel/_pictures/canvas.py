@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from .._base.display import printable
+
 Point: TypeAlias = tuple[float, float]
 Segment: TypeAlias = Sequence[Point]  # one point for a line, three for a Bézier curve
 
@@ -50,11 +52,6 @@ class Line(NamedTuple):
 
 WIRE = Style()
 FOLDED = Style(PALE, dashed=True)
-
-
-def printable(value: object) -> str:
-    """Return a name or a label as one line of characters that XML can hold."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
 def wrapped(text: str, columns: int, most: int, size: float = 13, colour: str = INK) -> list[Line]:

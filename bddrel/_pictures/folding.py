@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from .._cut_sets.family import SetFamily
+from .._cut_sets.family import minimal_sets
 from .._model.builder import Builder
-from .._model.formula import FALSE, Formula, Op, single_gate
+from .._model.formula import FALSE, Formula, Op, image_of, mapped, single_gate
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 
@@ -77,11 +77,6 @@ def components_under(formula: Formula, literal: int) -> list[int]:
     return sorted(node - 1 for node in seen if 0 < node <= formula.n)
 
 
-def family_of(model: Model, structure: StructureFunction, kind: str) -> SetFamily:
-    """Return the minimal "paths" or "cuts"."""
-    return SetFamily(model, kind, structure.paths if kind == "paths" else structure.cuts)
-
-
 def blocks_as_sets(formula: Formula, kind: str) -> Formula:
     """Write each small monotone block, which has no gates to draw, by its "paths" or "cuts".
 
@@ -91,12 +86,12 @@ def blocks_as_sets(formula: Formula, kind: str) -> Formula:
     image = [FALSE, *map(builder.component, range(formula.n))]
     outer, inner = (Op.OR, Op.AND) if kind == "paths" else (Op.AND, Op.OR)
     for gate in formula.gates:
-        args = [image[arg >> 1] ^ (arg & 1) for arg in gate.args]
+        args = [*mapped(gate.args, image)]
         if gate.block is not None and len(args) <= _MAX_BLOCK_INPUTS:
             alone = single_gate(Op.BLOCK, len(args), block=gate.block)
             structure = StructureFunction(alone)
             model = Model(tuple(range(alone.n)), alone)
-            family = family_of(model, structure, kind)
+            family = minimal_sets(model, structure, kind)
             if structure.monotone and family.count() <= _MAX_BLOCK_SETS:
                 sets = sorted(
                     (sorted(args[model.index(i)] for i in s) for s in family), key=by_size
@@ -104,7 +99,7 @@ def blocks_as_sets(formula: Formula, kind: str) -> Formula:
                 args = [s[0] if len(s) == 1 else builder.gate(inner, s) for s in sets]
                 gate = gate._replace(op=outer)
         image.append(builder.add(gate._replace(args=tuple(args))))
-    top = image[formula.top >> 1] ^ (formula.top & 1)
+    top = image_of(formula.top, image)
     return builder.model(top, tuple(range(formula.n))).formula
 
 

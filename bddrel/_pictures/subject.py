@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from .._base.display import printable
 from .._base.figures import probability_text
 from .._model.data import Probabilities
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
-from .canvas import GREY, Line, printable, wrapped
+from .canvas import GREY, Line, wrapped
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from .._base.kernels import Array
 from .._bdd.probability import probability
 from .._compiler.compiler import compile_formula
 from .._compiler.modules import modules
-from .._compiler.normal_form import mapped
 from .._compiler.simplify import prepared
 from .._model.builder import Builder
-from .._model.formula import FALSE, Formula, Gate
+from .._model.formula import FALSE, Formula, Gate, image_of, mapped
 
 _EASY_ARGUMENTS = 60
 
@@ -44,5 +43,5 @@ def reduced_tree(formula: Formula, p: Array, q: Array) -> ReducedTree:
     for node, gate in enumerate(formula.gates, formula.n + 1):
         copy = Gate(gate.op, mapped(gate.args, image), gate.k, gate.block)
         image.append(builder.component(node) if node in known else builder.add(copy))
-    tree = builder.model(mapped([formula.top], image)[0])
+    tree = builder.model(image_of(formula.top, image))
     return ReducedTree(tree.formula, *columns(cast(list[int], tree.components)))

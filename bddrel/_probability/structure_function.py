@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING
 
-from .._base.errors import LimitError, OutOfMemoryError
+from .._base.errors import Advice, LimitError, ModelError, OutOfMemoryError
 from .._base.kernels import Array
 from .._base.limits import Once, active_budget
 from .._base.options import current_options
@@ -19,15 +19,13 @@ from .._bdd.minimal import cut_family, path_family
 from .._bdd.probability import probability
 from .._bdd.transform import flatten
 from .._compiler.compiler import Compiled, compile_formula
-from .._model.formula import Formula, dual_formula
+from .._model.formula import Formula
 from .monotone import falling_node, has_no_negation
 
 if TYPE_CHECKING:
     from .fallback import Fallback
 
-# Low orders of a formula this large are worth finding without its whole diagram.
-_LARGE_FORMULA = 2_000
-_LOW_ORDER = 6
+_SEE_COHERENCE = Advice("coherence() shows why", "bddrel check shows why")
 
 
 class _FallbackIsQuicker(Exception):
@@ -109,6 +107,13 @@ class StructureFunction:
             lambda: has_no_negation(self.formula) or falling_node(self.diagram) is None
         )
 
+    def require_monotone(self, what: str, advice: Advice | str = _SEE_COHERENCE) -> None:
+        """Raise an error that names the analysis, unless the function is monotone."""
+        if not self.monotone:
+            raise ModelError(
+                f"{what} takes only a monotone system, and this is not monotone", advice
+            )
+
     def probability(self, p: Array, q: Array, outcome: int) -> Array:
         """Return the probability of an outcome, doing without a slow or oversized diagram."""
         if self.if_compiled or any(gate.block for gate in self.formula.gates):
@@ -137,33 +142,21 @@ class StructureFunction:
         self._fallback = self._fallback or Fallback(self.formula)
         return self._fallback
 
-    def cuts(self, largest: int | None = None) -> Diagram:
-        """Return the minimal cuts; if `largest` is given, at least those up to that order."""
-        if largest is not None and self._skips_diagram(largest):
-            return _low_order_cuts(self.formula, largest)
+    def cuts(self) -> Diagram:
+        """Return the family of minimal cuts."""
         return self._cuts.get(lambda: cut_family(self.diagram, self.monotone))
 
-    def paths(self, largest: int | None = None) -> Diagram:
-        """Return the minimal paths; if `largest` is given, at least those up to that order."""
-        if largest is not None and self._skips_diagram(largest):
-            return _low_order_cuts(dual_formula(self.formula), largest)
+    def paths(self) -> Diagram:
+        """Return the family of minimal paths."""
         return self._paths.get(lambda: path_family(self.diagram, self.monotone))
 
-    def _skips_diagram(self, largest: int) -> bool:
-        if self.if_compiled or largest > _LOW_ORDER or any(g.block for g in self.formula.gates):
-            return False
-        return (
-            self._failed_after >= 0 or self._gave_way_at > 0 or self.formula.size > _LARGE_FORMULA
-        )
+    @property
+    def is_hard(self) -> bool:
+        """Whether a try at the diagram has met a limit, or has given way to another method."""
+        return self._failed_after >= 0 or self._gave_way_at > 0
 
     def __reduce__(self) -> tuple[type, tuple[Formula, Compiled | None]]:
         return StructureFunction, (self.formula, self.if_compiled)
-
-
-def _low_order_cuts(formula: Formula, largest: int) -> Diagram:
-    from .anytime.low_order import low_order_cuts
-
-    return low_order_cuts(formula, largest)
 
 
 def _memory_conditions() -> object:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from .._base.display import printable
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
 from .results import Connection, Interval, Listed, Probability, Result, Sets, Spread, Verdict
-from .spelling import label_text, name_text, names_text, printable
+from .spelling import label_text, name_text, names_text
 
 _MOST_ORDERS = 12
 _MOST_NAMES = 24

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import resources
 
+from .._base.display import printable
 from .._base.version import __version__
 from .charts import bar_chart, line_chart, order_chart
 from .outline import (
@@ -18,7 +19,7 @@ from .outline import (
     summary,
 )
 from .results import Curve, Diagram, Result, Source
-from .spelling import name_text, printable
+from .spelling import name_text
 
 _MOST_BARS = 12
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from time import monotonic
 
-from .._base.errors import LimitError
+from .._base.display import printable
+from .._base.errors import LimitError, command_message
 from .._base.limits import budget, checkpoint, report, seconds_left
 from .._system.system import System
 from .results import Request, Result
 from .sections import Inquiry
-from .spelling import in_command_terms, printable
 
 _KEPT_FOR_BOUNDS = 0.25
 _KEPT_FOR_CUTS = 0.05
@@ -85,7 +85,7 @@ class _Schedule:
                 # Without a diagram, or without time, the later sections would fail as well.
                 hopeless = timed_out or not inquiry.is_compiled
                 for left in inquiry.sections_from(section) if hopeless else [section]:
-                    result.unfinished[left] = in_command_terms(str(error))
+                    result.unfinished[left] = command_message(error)
                 if timed_out:
                     self._too_few[inquiry] = seconds
                 if hopeless:

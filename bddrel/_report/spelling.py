@@ -4,28 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from .._base.display import printable
 from .._base.figures import integer_text
 from .._base.names import Name
 from .._formats.words import NO_NAME
 
-# Control characters, line separators, direction overrides and halves of surrogate pairs.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # Separators, operators, and words that a file of sets would read as a number or as its header.
 _NEEDS_QUOTES = re.compile(r"""[\s,;#(){}\[\]&|~^*∐"'“”„‘’]|^(|0|[1-9][0-9]*|(?i:cuts|paths))$""")
 _FORMULA_START = tuple("=+-@＝＋－＠")
-_ADVICE = {
-    ', or ask for bounds(method="anytime")': "",
-    'ask for bounds(method="anytime")': "bddrel analyze gives bounds",
-    "give the time t": "give --time",
-    "use method='bdd'": "use bddrel analyze",
-    "ask for reliability()": "use bddrel analyze",
-    "engine='auto' or a lower memory_limit": "--engine auto or a lower --memory-limit",
-}
-
-
-def printable(text: str) -> str:
-    """Return `text` on one line, with its control characters written as escapes."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def name_text(name: Name) -> str:
@@ -67,10 +53,3 @@ def cell_text(text: str) -> str:
     text = printable(text)
     is_formula = text.lstrip().startswith(_FORMULA_START) and not re.fullmatch(r"-[0-9]+", text)
     return f"'{text}" if is_formula else text
-
-
-def in_command_terms(message: str) -> str:
-    """Return a message of the library with advice that a user of the command can follow."""
-    for python, command in _ADVICE.items():
-        message = message.replace(python, command)
-    return message

@@ -17,7 +17,7 @@ from .._base.limits import checkpoint, report
 from .._bdd.diagram import Diagram
 from .._bdd.transform import restrict
 from .._bdd.votes import vote_diagram
-from .._model.formula import FALSE, Formula, Gate, Op, variable
+from .._model.formula import FALSE, Formula, Gate, Op, image_of, mapped, variable
 from .module_candidates import Probe
 from .proof import Proved, Prover
 
@@ -164,13 +164,13 @@ class _Splitter:
             args = list(gate.args)
             if gate.op is not Op.BLOCK:
                 args.sort(key=lambda arg: first_component[arg >> 1])
-            args = [image[arg >> 1] ^ (arg & 1) for arg in args]
+            args = [*mapped(args, image)]
             if gate.op is Op.AND and all(arg & 1 for arg in args):
                 gate, args, flip = Gate(Op.OR, ()), [arg ^ 1 for arg in args], 1
             image[node] = variable(self._n + len(gates)) ^ flip
             gates.append(gate._replace(args=tuple(args)))
         top = self._resolved(top)[0]
-        return Formula(self._n, tuple(gates), image[top >> 1] ^ (top & 1))
+        return Formula(self._n, tuple(gates), image_of(top, image))
 
 
 def _modules(diagram: Diagram) -> Iterator[tuple[int, Diagram, list[int]]]:

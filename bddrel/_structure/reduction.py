@@ -15,7 +15,7 @@ from .._base.names import Name
 from .._distributions.laws import Fixed, Law
 from .._model.combine import conditioned
 from .._model.data import event_laws
-from .._model.formula import Formula, Op, variable
+from .._model.formula import Formula, Op, image_of, variable
 from .._model.model import Model
 
 Kind: TypeAlias = Literal["series", "parallel"]
@@ -110,7 +110,7 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
     for node, gate in enumerate(tree.gates, tree.n + 1):
         if gate.op not in (Op.AND, Op.OR):
             continue
-        literals = [single[arg >> 1] ^ (arg & 1) for arg in gate.args if arg >> 1 in single]
+        literals = [image_of(arg, single) for arg in gate.args if arg >> 1 in single]
         for kind in ("series", "parallel"):
             group = [literal for literal in literals if literal & 1 == _joining_bit(gate.op, kind)]
             for other in group[1:]:
@@ -125,7 +125,7 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
     if not steps:
         return (), model
     if len(fixed) == tree.n - 1:
-        top = single[tree.top >> 1] ^ (tree.top & 1)
+        top = image_of(tree.top, single)
         formula = Formula(1, (), variable(0) ^ (top & 1))
     else:
         formula = conditioned(model, fixed).formula

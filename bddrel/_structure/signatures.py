@@ -18,15 +18,9 @@ from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 
 
-def require_monotone(structure: StructureFunction, what: str) -> None:
-    """Refuse a system that a component's failure can restore, since it has no one failure time."""
-    if not structure.monotone:
-        raise ModelError(f"{what} needs a monotone system; coherence() shows why this is not one")
-
-
 def require_one_failure(structure: StructureFunction, what: str) -> None:
     """Refuse a system unless it fails exactly once as its components fail one by one."""
-    require_monotone(structure, what)
+    structure.require_monotone(what)
     if (root := structure.diagram.root) <= 1:
         raise ModelError(f"{what} is undefined for a system that {('never', 'always')[root]} works")
 

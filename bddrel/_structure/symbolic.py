@@ -14,7 +14,7 @@ from .._bdd.counting import count
 from .._bdd.diagram import Diagram
 from .._bdd.transform import restrict
 from .._bdd.votes import vote_diagram
-from .._model.formula import FALSE, TRUE, Formula, Gate, Op, variable
+from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped, variable
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .decomposition import decomposition
@@ -99,8 +99,8 @@ class _Plan:
         """Add a tree of modules over `inputs`, and return its literal."""
         image = [FALSE, *inputs]
         for gate in tree.gates:
-            image.append(self._gate(gate, [image[a >> 1] ^ (a & 1) for a in gate.args]))
-        return image[tree.top >> 1] ^ (tree.top & 1)
+            image.append(self._gate(gate, [*mapped(gate.args, image)]))
+        return image_of(tree.top, image)
 
     def _gate(self, gate: Gate, args: list[int]) -> int:
         if gate.op is Op.AND:

@@ -11,7 +11,7 @@ from .._base.kernels import Array
 from .._base.limits import budget, limited
 from .._base.names import Name
 from .._base.options import options
-from .._cut_sets.family import SetFamily
+from .._cut_sets.family import SetFamily, minimal_sets
 from .._model.combine import conditioned
 from .._model.data import probabilities
 from .._probability.structure_function import StructureFunction
@@ -25,12 +25,6 @@ if TYPE_CHECKING:
 
 class Formulas(Core):
     """The methods of `System` that give h in another form, or enclose it."""
-
-    def _require_monotone(self, what: str) -> None:
-        if not self._structure.monotone:
-            raise ModelError(
-                f"{what} needs a monotone system, and this one is not; see coherence()"
-            )
 
     def _subset(self, subset: Iterable[Name] | None) -> set[int]:
         if subset is None:
@@ -125,10 +119,10 @@ class Formulas(Core):
         from .._structure.domination import formations
 
         outside = self._subset(None) - self._subset(subset)
-        self._require_monotone("listing formations")
+        self._structure.require_monotone("listing formations")
         model = conditioned(self._model, dict.fromkeys(outside, 0))
         structure = StructureFunction(model.formula) if outside else self._structure
-        return formations(SetFamily(model, "paths", structure.paths), frozenset(model.components))
+        return formations(minimal_sets(model, structure, "paths"), frozenset(model.components))
 
     @limited
     def symbolic(self, expand: bool = False) -> Any:

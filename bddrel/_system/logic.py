@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -13,8 +12,7 @@ from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list
 from .._bdd import transform
-from .._cut_sets.family import SetFamily
-from .._cut_sets.few_failures import cuts_up_to
+from .._cut_sets.family import SetFamily, minimal_sets
 from .._model.combine import Combination, conditioned
 from .._model.formula import Op, dual_formula
 from .._model.simulate import simulate
@@ -111,7 +109,7 @@ class Logic(Core):
         >>> [sorted(cut) for cut in br.parse("a & (b | c)").minimal_cuts()]
         [['a'], ['b', 'c']]
         """
-        return SetFamily(self._model, "cuts", partial(cuts_up_to, self._structure))
+        return minimal_sets(self._model, self._structure, "cuts")
 
     def minimal_paths(self) -> SetFamily:
         """Return the minimal sets whose working, with all else failed, makes the system work.
@@ -122,7 +120,7 @@ class Logic(Core):
         >>> sorted(sorted(path) for path in br.parse("a & (b | c)").minimal_paths())
         [['a', 'b'], ['a', 'c']]
         """
-        return SetFamily(self._model, "paths", self._structure.paths)
+        return minimal_sets(self._model, self._structure, "paths")
 
     @limited
     def dual(self) -> Self:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, as_name
-from .._cut_sets.family import SetFamily, whole_number
+from .._cut_sets.family import minimal_sets, whole_number
 from .._model.combine import substituted
 from .._model.formula import Formula, Op, variable
 from .._model.model import Model
@@ -157,8 +157,8 @@ class Theory(Verdicts, Formulas):
         """
         from .._structure.derived import representation
 
-        self._require_monotone("a path representation")
-        paths = SetFamily(self._model, "paths", self._structure.paths)
+        self._structure.require_monotone("a path representation")
+        paths = minimal_sets(self._model, self._structure, "paths")
         return self._with_model(representation(self._model, paths, Op.OR))
 
     @limited
@@ -174,8 +174,8 @@ class Theory(Verdicts, Formulas):
         """
         from .._structure.derived import representation
 
-        self._require_monotone("a cut representation")
-        cuts = SetFamily(self._model, "cuts", self._structure.cuts)
+        self._structure.require_monotone("a cut representation")
+        cuts = minimal_sets(self._model, self._structure, "cuts")
         return self._with_model(representation(self._model, cuts, Op.AND))
 
     @limited

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import BddrelError, LimitError, ModelError
+from .._base.errors import BddrelError, LimitError, ModelError, problem_of
 from .._base.extras import require
 from .._base.figures import number_text, probability_text
 from .._base.limits import checkpoint, report
@@ -151,7 +151,7 @@ def crosscheck(
             fails, works = np.minimum(method(), 1).reshape(2, 1)
         except BddrelError as error:
             checkpoint()  # the user's own limit ends the whole check
-            result.skipped[name] = str(error).removesuffix("; use method='bdd'")
+            result.skipped[name] = problem_of(error)
         else:
             result.reliability[name], result.unreliability[name] = map(given.shaped, (works, fails))
     if not result.reliability:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import LimitError, ModelError
+from .._base.errors import Advice, LimitError, ModelError
 from .._base.limits import checkpoint
 from .._model.data import Probabilities
 from .._model.model import Model
@@ -85,7 +85,10 @@ def derive(model: Model, given: Probabilities | None, pivot: Any) -> Derivation:
     if parts is None:
         raise LimitError(
             f"explain takes at most {MAX_COMPONENTS:,} components, and found no derivation in "
-            f"{MAX_PARTS:,} reductions and pivots; explain a part, or ask for reliability()"
+            f"{MAX_PARTS:,} reductions and pivots",
+            Advice(
+                "explain a part, or ask for reliability()", "explain a part, or use bddrel analyze"
+            ),
         )
     chance = reliability = None
     if given is not None:

@@ -10,9 +10,9 @@ from bddrel._bdd.listing import sets_by_order
 from bddrel._compiler.orders import lightest_first
 from bddrel._compiler.program import program_of
 from bddrel._compiler.simplify import normalised
+from bddrel._cut_sets.truncated import low_order_cuts
 from bddrel._model.simulate import simulate
 from bddrel._probability.anytime.estimates import frechet_bounds
-from bddrel._probability.anytime.low_order import low_order_cuts
 from bddrel._probability.anytime.truncation import Cutting, truncated
 from tests.compiler.test_compiler import STATES, random_tree
 from tests.support import DATA, cases, minimal, needs_data, reference_rows, unequal

@@ -18,7 +18,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..._base.errors import BddrelError, LimitError
+from ..._base.errors import Advice, BddrelError, LimitError
 from ..._base.kernels import Array
 from ..._base.limits import active_budget, checkpoint
 from .protocol import Engine, Exported, run
@@ -71,8 +71,11 @@ class RunningJob:
             return self._reply
         if self._reply is None:
             raise LimitError(
-                f"the {self._job.engine} engine's process ended early, most likely out of memory; "
-                "try engine='auto' or a lower memory_limit"
+                f"the {self._job.engine} engine's process ended early, most likely out of memory",
+                Advice(
+                    "try engine='auto' or a lower memory_limit",
+                    "try --engine auto or a lower --memory-limit",
+                ),
             )
         raise BddrelError(f"the {self._job.engine} engine failed: {self._reply}")
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import LimitError
+from ..._base.errors import Advice, LimitError, prefixed
 from ..._base.kernels import Array
 from ..._base.limits import checkpoint
 from ..._model.formula import TRUE
 from . import states
 from .part import Link, Part
 
+ASK_FOR_BOUNDS = Advice('ask for bounds(method="anytime")', "bddrel analyze gives bounds")
 _WIDEST_DIRECTED = states.WORD_BITS - 2
 
 
@@ -35,19 +36,17 @@ class Plan(NamedTuple):
         """Whether a state can describe the frontier; a directed one needs a word for each slot."""
         return not self.directed or self.slots <= _WIDEST_DIRECTED
 
-    def too_wide(self, cause: object) -> LimitError:
+    def too_wide(self, cause: LimitError) -> LimitError:
         """Return the error for a sweep that cannot finish."""
-        return LimitError(f"the network's frontier width is {max(self.widths)}, and {cause}")
+        return prefixed(cause, f"the network's frontier width is {max(self.widths)}, and ")
 
     def field_bits(self) -> int:
         """Return how many bits a state needs for each slot."""
         if not self.directed:
             return (self.slots + states.FOLLOWS).bit_length()
         if not self.fits_in_states:
-            raise self.too_wide(
-                f"a directed sweep holds at most {_WIDEST_DIRECTED} nodes at once; "
-                'ask for bounds(method="anytime")'
-            )
+            problem = f"a directed sweep holds at most {_WIDEST_DIRECTED} nodes at once"
+            raise self.too_wide(LimitError(problem, ASK_FOR_BOUNDS))
         return self.slots + 2
 
 

@@ -7,7 +7,7 @@ from ..._base.kernels import Array
 from ..._base.limits import checkpoint, report, reserve
 from ..._bdd.diagram import Diagram
 from .frontier import Frontier, RowIndex
-from .plan import Plan
+from .plan import ASK_FOR_BOUNDS, Plan
 from .states import OPEN
 
 _MAX_STATES = 1 << 30
@@ -48,9 +48,7 @@ def _refuse_if_hopeless(total: int, count: int, widths: list[int]) -> None:
     to_come = count * float((growth ** extra[extra >= 0]).sum()) / _BENEFIT_OF_DOUBT
     reserve(_BYTES_PER_STATE * to_come, "its sweep")
     if total + to_come > _MAX_STATES:
-        raise LimitError(
-            f'its sweep would pass {_MAX_STATES:,} states; ask for bounds(method="anytime")'
-        )
+        raise LimitError(f"its sweep would pass {_MAX_STATES:,} states", ASK_FOR_BOUNDS)
 
 
 def _reduced(levels: list[Array], n: int) -> Diagram:

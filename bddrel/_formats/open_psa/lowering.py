@@ -9,7 +9,7 @@ from ..._base.errors import LimitError
 from ..._base.limits import checkpoint
 from ..._bdd.diagram import Diagram
 from ..._model.builder import Builder
-from ..._model.formula import FALSE, TRUE, Block, Formula, Gate, Op
+from ..._model.formula import FALSE, TRUE, Block, Formula, Gate, Op, image_of, mapped
 from ..sizes import MAX_NODES_AS_GATES
 
 
@@ -31,7 +31,7 @@ def only_gates(formula: Formula, compiler: Compiler) -> Formula:
 def _include(builder: Builder, formula: Formula, inputs: list[int], compiler: Compiler) -> int:
     image = [FALSE, *inputs[: formula.n]]
     for gate, repeats in zip(formula.gates, _repeats(formula), strict=True):
-        args = [image[arg >> 1] ^ (arg & 1) for arg in gate.args]
+        args = [*mapped(gate.args, image)]
         if gate.op is Op.ATLEAST and 1 < gate.k < len(args) and any(repeats):
             image.append(_vote_with_repeats(builder, gate, args, repeats))
         elif gate.block is None:
@@ -40,7 +40,7 @@ def _include(builder: Builder, formula: Formula, inputs: list[int], compiler: Co
             image.append(_pivots(builder, gate.block, args, compiler))
         else:
             image.append(_include(builder, compiler.network_formula(gate.block), args, compiler))
-    return image[formula.top >> 1] ^ (formula.top & 1)
+    return image_of(formula.top, image)
 
 
 def _repeats(formula: Formula) -> Iterator[list[bool]]:
@@ -48,7 +48,7 @@ def _repeats(formula: Formula) -> Iterator[list[bool]]:
     same = list(range(0, 2 * formula.n + 2, 2))
     known: dict[object, int] = {}
     for gate in formula.gates:
-        args = [same[arg >> 1] ^ (arg & 1) for arg in gate.args]
+        args = [*mapped(gate.args, same)]
         uses = Counter(arg >> 1 for arg in args)
         yield [uses[arg >> 1] > 1 for arg in args]
         k = {Op.AND: len(args), Op.OR: 1}.get(gate.op, gate.k)

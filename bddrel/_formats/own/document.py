@@ -4,10 +4,11 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from ..._base.errors import naming
 from ..._base.limits import checkpoint
 from ..._base.names import Name
 from ..._bdd.diagram import Diagram
-from ..._distributions.laws import Law, naming
+from ..._distributions.laws import Law
 from ..._model.common_cause import group_of_members
 from ..._model.formula import TRUE, Block, Formula, Gate, Op
 from ..._model.model import Model

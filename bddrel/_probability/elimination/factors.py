@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.kernels import Array
 from ..._base.limits import checkpoint
-from ..._model.formula import FALSE, TRUE, Formula, Op
+from ..._model.formula import FALSE, TRUE, Formula, Op, image_of, mapped
 
 _MAX_NEIGHBOURS = 64  # an order this wide is past what any search could mend
 _MAX_FACTORS = 6_000
@@ -52,7 +52,7 @@ def factors_of(formula: Formula) -> tuple[list[Factor], int] | None:
     image = list(range(0, 2 * formula.n + 2, 2))
     for gate in formula.gates:
         checkpoint()
-        args = [image[a >> 1] ^ (a & 1) for a in sorted(gate.args, key=lambda a: rank[a >> 1])]
+        args = [*mapped(sorted(gate.args, key=lambda a: rank[a >> 1]), image)]
         if gate.op is Op.ATLEAST:
             reached = [TRUE] + [FALSE] * gate.k
             for seen, arg in enumerate(args, 1):
@@ -64,7 +64,7 @@ def factors_of(formula: Formula) -> tuple[list[Factor], int] | None:
         for arg in args[1:]:
             result = join(result, arg, gate.op is Op.XOR)
         image.append(result)
-    top = image[formula.top >> 1] ^ (formula.top & 1)
+    top = image_of(formula.top, image)
     regular = top > TRUE and all(
         0 not in f.indices and len(set(f.indices)) == len(f.indices) for f in factors
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
 
-from ..._base.errors import LimitError
+from ..._base.errors import Advice, LimitError
 from ..._base.limits import checkpoint
 
 _K = TypeVar("_K")
@@ -16,7 +16,9 @@ MAX_STEPS = 2_500_000
 
 def too_large(method: str, reason: str) -> LimitError:
     """Return the error with which `method` refuses a job."""
-    return LimitError(f"too large for {method}: {reason}; use method='bdd'")
+    return LimitError(
+        f"too large for {method}: {reason}", Advice("use method='bdd'", "use bddrel analyze")
+    )
 
 
 class Effort:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from ..._base.limits import checkpoint
-from ..._model.formula import FALSE, TRUE, Formula, Op, variable
+from ..._model.formula import FALSE, TRUE, Formula, Op, image_of, mapped, variable
 from ..._model.network import Network
 from .effort import Effort, too_large
 from .graphs import Shape, network
@@ -20,7 +20,7 @@ def read(formula: Formula, effort: Effort) -> tuple[Terms, int]:
     image = [FALSE, *map(variable, range(formula.n))]
     for gate in formula.gates:
         checkpoint()
-        args = [image[arg >> 1] ^ (arg & 1) for arg in gate.args]
+        args = [*mapped(gate.args, image)]
         if isinstance(gate.block, Network):
             image.append(_network(terms, gate.block, args, effort))
         elif gate.block is not None:
@@ -33,7 +33,7 @@ def read(formula: Formula, effort: Effort) -> tuple[Terms, int]:
         else:
             k = {Op.AND: len(args), Op.OR: 1}.get(gate.op, gate.k)
             image.append(terms.vote(k, args))
-    return terms, image[formula.top >> 1] ^ (formula.top & 1)
+    return terms, image_of(formula.top, image)
 
 
 def _decisions(terms: Terms, table: Any, args: list[int], effort: Effort) -> int:

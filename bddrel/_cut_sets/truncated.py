@@ -1,17 +1,17 @@
-"""The minimal cuts up to some order, without the whole diagram."""
+"""Minimal cuts from a diagram that keeps only the branches which can hold them."""
 
 import numpy as np
 
-from ..._base.kernels import Array
-from ..._bdd.diagram import Diagram, tidy
-from ..._bdd.minimal import cut_family
-from ..._bdd.operations import AND, NODE
-from ..._compiler.orders import lightest_first
-from ..._compiler.program import Program, program_of
-from ..._compiler.simplify import simplified
-from ..._model.formula import Formula
-from .estimates import independent_rows
-from .truncation import Cutting, truncated
+from .._base.kernels import Array
+from .._bdd.diagram import Diagram, tidy
+from .._bdd.minimal import cut_family
+from .._bdd.operations import AND, NODE
+from .._compiler.orders import lightest_first
+from .._compiler.program import Program, program_of
+from .._compiler.simplify import simplified
+from .._model.formula import Formula
+from .._probability.anytime.estimates import independent_rows
+from .._probability.anytime.truncation import Cutting, truncated
 
 _FAILURE = 2.0**-48  # small, yet its powers up to the 21st are still floats
 

@@ -1,4 +1,4 @@
-"""The low-order cuts of a network too wide to compile, by trying every few failures."""
+"""The minimal sets up to some order, by the quickest way: the whole diagram may not be needed."""
 
 import itertools
 import math
@@ -8,25 +8,34 @@ import numpy as np
 from .._base.errors import LimitError
 from .._base.limits import budget, checkpoint, report, seconds_left
 from .._bdd.diagram import Diagram
-from .._model.formula import Formula, Gate, Op, variable
+from .._model.formula import Formula, Gate, Op, dual_formula, variable
 from .._model.network import Network
 from .._model.simulate import simulate
 from .._probability.structure_function import StructureFunction
 
-_HIGHEST_ORDER = 4
+# Low orders of a formula this large are worth finding without its whole diagram.
+_LARGE_FORMULA = 2_000
+_LOW_ORDER = 6
+_HIGHEST_ORDER = 4  # at which a network too wide to compile is tried with every few failures
 _MOST_CELLS = 1e10  # states times components
 _CELLS_AT_ONCE = 1 << 23
 
 
-def cuts_up_to(structure: StructureFunction, largest: int) -> Diagram:
-    """Return a family that is right at least for the minimal cuts of up to `largest` members."""
+def sets_up_to(structure: StructureFunction, kind: str, largest: int) -> Diagram:
+    """Return a family that is right at least for the "cuts" or "paths" of up to that order."""
     formula = structure.formula
+    if _truncation_pays(structure, largest):
+        from .truncated import low_order_cuts
+
+        return low_order_cuts(formula if kind == "cuts" else dual_formula(formula), largest)
+    if kind == "paths":
+        return structure.paths()
     if structure.if_compiled or not _can_try_all(formula, largest):
-        return structure.cuts(largest)
+        return structure.cuts()
     if not structure.would_fail_within(0):
         try:
             with budget(seconds_left() / 2):
-                return structure.cuts(largest)
+                return structure.cuts()
         except LimitError:
             checkpoint()
     gates = [Gate(Op.OR, tuple(map(variable, cut))) for cut in _tried_cuts(formula, largest)]
@@ -34,6 +43,13 @@ def cuts_up_to(structure: StructureFunction, largest: int) -> Diagram:
     return StructureFunction(
         Formula(formula.n, (*gates, top), variable(formula.n + len(gates)))
     ).cuts()
+
+
+def _truncation_pays(structure: StructureFunction, largest: int) -> bool:
+    formula = structure.formula
+    if structure.if_compiled or largest > _LOW_ORDER or any(g.block for g in formula.gates):
+        return False
+    return structure.is_hard or formula.size > _LARGE_FORMULA
 
 
 def _can_try_all(formula: Formula, largest: int) -> bool:
