@@ -1,9 +1,9 @@
 """The report for a terminal."""
 
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Sequence
 
+from .._base.display import padded, text_width
 from .outline import Part, Table, heading, introduction, parts, summary
 from .results import Result
 
@@ -28,7 +28,7 @@ def text_report(results: Sequence[Result], listed: int, width: int) -> str:
 
 
 def _titled(title: str, width: int) -> list[str]:
-    return [title, "=" * min(_columns(title), width)]
+    return [title, "=" * min(text_width(title), width)]
 
 
 def _part(part: Part, width: int) -> Iterator[str]:
@@ -42,10 +42,10 @@ def _part(part: Part, width: int) -> Iterator[str]:
 def _table(table: Table, width: int) -> Iterator[str]:
     """Lay out a table. Only its last column wraps."""
     rows = [table.header, *table.rows] if table.header else table.rows
-    widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
     start = sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
     for row in rows:
-        cells = [*map(_padded, row, widths, table.align)]
+        cells = [*map(padded, row, widths, table.align)]
         lines = cells[-1:]
         if table.align[-1] == "<":
             room = max(width - start, _NARROWEST_COLUMN)
@@ -60,18 +60,3 @@ def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
         text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
     return lines or [""]
-
-
-def _padded(text: str, width: int, align: str) -> str:
-    padding = " " * (width - _columns(text))
-    return text + padding if align == "<" else padding + text
-
-
-def _columns(text: str) -> int:
-    """Return the width of `text` in a terminal, where an ideograph takes two columns."""
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
