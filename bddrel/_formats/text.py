@@ -4,11 +4,12 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from decimal import Decimal
 from typing import TypeAlias
 
+from .._base import provenance
 from .._base.errors import LimitError, ModelError
+from .._base.provenance import warn as warn
 from .sizes import MAX_FILE_BYTES
 
 FilePath: TypeAlias = "str | os.PathLike[str]"
@@ -24,7 +25,6 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
 _LOOK_ALIKES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\ufeff")
 _PIECE = 1 << 20
-_OWN_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def shown(path: FilePath) -> str:
@@ -35,7 +35,7 @@ def shown(path: FilePath) -> str:
 
 def read_text(path: FilePath) -> str:
     """Return a file's text, with no byte-order mark and with `\\n` for every line end."""
-    text = _decoded(_read_bytes(path), shown(path))
+    text = _decoded(read_bytes(path), shown(path))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ModelError(f"{shown(path)}, line {line}: a NUL character, so this is not a text file")
@@ -52,7 +52,8 @@ def as_typed(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_LOOK_ALIKES))
 
 
-def _read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's content, and record its checksum."""
     data = bytearray()
     try:
         with open(path, "rb") as stream:
@@ -68,7 +69,8 @@ def _read_bytes(path: FilePath) -> bytes:
             f"{shown(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB for one file; "
             "split the model into several files"
         )
-    return bytes(data)
+    provenance.read(shown(path), content := bytes(data))
+    return content
 
 
 def _decoded(data: bytes, source: str) -> str:
@@ -130,13 +132,3 @@ def hundredth(number: Decimal) -> Decimal:
 def could_be_thousands(word: str) -> bool:
     """Whether the one comma or point in a number, such as `1,500`, may separate thousands."""
     return re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", word) is not None
-
-
-def warn(message: str) -> None:
-    """Warn of something in a file, pointing at the user's own call."""
-    import inspect
-
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_OWN_FOLDER):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
