@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .._base.errors import ModelError
 from .._base.kernels import Array
 from .evaluation import Evaluator
 from .expressions import MISSION_TIME, Expression, constant, ordered
-from .laws import Fixed, Law
+from .jumps import delays_between, expression_jumps
+from .laws import Cycle, Fixed, Law
 from .lifetimes import Exponential, Repairable, Weibull
+from .proof_tests import ProofTested
+
+_SHORTEST_SHARE = 1e-12  # of the whole time, that a feature of an unknown formula is looked for in
 
 
 @dataclass(frozen=True)
@@ -38,47 +45,103 @@ class Computed(Law):
     def repaired(self) -> bool:
         return any(map(_repairs, ordered([self.expression])))
 
+    @cached_property
+    def tested(self) -> bool:
+        return any(node.op == "periodic-test" and node.timed for node in ordered([self.expression]))
+
+    @cached_property
+    def plain(self) -> Law | None:
+        """The same law at the mean of its parameters, if it is one that users give in Python."""
+        return _named_law(self.expression) if self.timed else Fixed(*self.at(None))
+
+    @cached_property
+    def _scaled(self) -> tuple[float, Law] | None:
+        """A constant and a plain law whose product this is, as a common cause's event is."""
+        if self.plain:
+            return 1.0, self.plain
+        root = self.expression.definition
+        timed = [arg for arg in root.args if arg.timed]
+        if root.op != "mul" or len(timed) != 1 or (law := _named_law(timed[0])) is None:
+            return None
+        return math.prod(float(Evaluator().number(x)) for x in root.args if not x.timed), law
+
+    def _required(self) -> tuple[float, Law]:
+        if self._scaled is None:
+            raise ModelError(
+                "this analysis needs a lifetime, but the expression is not a plain exponential, "
+                "Weibull, GLM or short periodic-test of the mission time"
+            )
+        return self._scaled
+
     def intensity(self, t: Array) -> Any:
-        op, args = self._built_in
-        if op == "periodic-test" and len(args) <= 4:  # the longest form also fails at instants
-            return args[0] * self.at(t)[0]
-        return self._plain.intensity(t)
+        share, law = self._required()
+        return share * law.intensity(t)
 
     def tail(self, t: Array) -> tuple[Any, Any]:
-        return self._plain.tail(t)
+        return self.plain.tail(t) if self.plain else super().tail(t)
 
     def landmarks(self) -> Array:
-        return self._plain.landmarks()
+        return self._scaled[1].landmarks() if self._scaled else np.empty(0)
 
-    @cached_property
-    def _built_in(self) -> tuple[str | None, list[float]]:
-        """The operation and its other arguments, if the last alone is timed and is the time."""
-        root = self.expression.definition
-        if root.args and root.args[-1].definition == MISSION_TIME:
-            others = root.args[:-1]
-            if not any(arg.timed for arg in others):
-                return root.op, [float(x) for x in map(Evaluator().number, others)]
-        return None, []
+    def jumps(self, start: float, end: float) -> Array:
+        if self._scaled:
+            return self._scaled[1].jumps(start, end)
+        return np.append(0.0, expression_jumps(self.expression, start, end))
 
-    @cached_property
-    def _plain(self) -> Law:
-        """The same law at the mean of its parameters, in a form whose density is known."""
-        if not self.timed:
-            return Fixed(*self.at(None))
-        op, args = self._built_in
-        if op == "exponential":
-            return Exponential(*args)
-        if op == "Weibull":
-            return Weibull(args[1], args[0], args[2])
-        if op == "GLM":
-            return Repairable(args[1], args[2], args[0])
-        raise ModelError(
-            "this analysis needs a lifetime, but the expression is not a plain exponential, "
-            "Weibull or GLM of the mission time"
-        )
+    def delays(self, end: float) -> Array:
+        if self._scaled:
+            return self._scaled[1].delays(end)
+        return delays_between(_SHORTEST_SHARE * end, end)
+
+    def cycle(self) -> Cycle | None:
+        return self._scaled[1].cycle() if self._scaled else None
 
 
 def _repairs(node: Expression) -> bool:
     if node.op == "GLM":
         return node.args[2].definition != constant(0)
     return node.op == "periodic-test"
+
+
+def _named_law(expression: Expression) -> Law | None:
+    if law := _built_in(expression):
+        return law
+    # Imperfect tests, as they are written: 1 - (1 - periodic-test) (1 - exponential).
+    product = _complemented(expression)
+    if product is None or product.op != "mul" or len(product.args) != 2:
+        return None
+    parts = [part and _built_in(part) for part in map(_complemented, product.args)]
+    for found, missed in (parts, parts[::-1]):
+        if isinstance(found, ProofTested) and isinstance(missed, Exponential):
+            rate = found.rate + missed.rate
+            coverage = found.rate / rate if rate else 1.0
+            first, repair = found.first, found.repair_rate
+            return ProofTested(
+                rate, found.interval, first=first, coverage=coverage, repair_rate=repair
+            )
+    return None
+
+
+def _complemented(expression: Expression) -> Expression | None:
+    """Return x, if the expression is 1 - x."""
+    root = expression.definition
+    if root.op == "sub" and len(root.args) == 2 and root.args[0].definition == constant(1):
+        return root.args[1].definition
+    return None
+
+
+def _built_in(expression: Expression) -> Law | None:
+    """Return the law of a built-in whose last argument alone is timed, and is the time."""
+    root = expression.definition
+    if root.op not in ("exponential", "Weibull", "GLM", "periodic-test") or len(root.args) > 5:
+        return None
+    if root.args[-1].definition != MISSION_TIME or any(arg.timed for arg in root.args[:-1]):
+        return None
+    x = [float(Evaluator().number(arg)) for arg in root.args[:-1]]
+    if root.op == "exponential":
+        return Exponential(*x)
+    if root.op == "Weibull":
+        return Weibull(x[1], x[0], x[2])
+    if root.op == "GLM":
+        return Repairable(x[1], x[2], x[0])
+    return ProofTested(x[0], x[-2], first=x[-1], repair_rate=x[1] if len(x) == 4 else None)

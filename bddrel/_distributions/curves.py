@@ -11,6 +11,9 @@ from .._base.kernels import Array
 
 Pair = tuple[Any, Any]
 
+# Two times that are this close, relatively, are one instant. A spreadsheet keeps 15 digits.
+ROUNDING = 1e-14
+
 
 def decay(exposure: Any) -> Pair:
     """Return exp(-exposure) and its complement."""
@@ -51,9 +54,22 @@ def periodic_test(*args: Any) -> Pair:
         rate, repair_rate, period, first, t = args
         return _tested(rate, 0.0, repair_rate, period, first, 0.0, 0.0, 1.0, 1.0, 0.0, t)
     rate, period, first, t = args
-    since_test = np.fmod(t - first, period)
+    untested, _, phase = _place_in_cycle(period, first, t)
     # At the instant of a test, the value is that from just before it.
-    return exponential(rate, np.where(t <= first, t, np.where(since_test == 0, period, since_test)))
+    return exponential(rate, np.where(untested, t, np.where(phase == 0, period, phase)))
+
+
+def _place_in_cycle(period: Any, first: Any, t: Any) -> tuple[Any, Any, Any]:
+    """Return whether no test has passed, the whole periods since the first, and the time left."""
+    periods, phase = whole_and_rest(np.maximum(t - first, 0.0), period, ROUNDING * t)
+    return (periods == 0) & (phase == 0), periods, phase
+
+
+def whole_and_rest(span: Any, period: Any, slack: Any) -> Pair:
+    """Divide with a remainder, which is 0 if `span` is within `slack` of a whole multiple."""
+    whole, rest = np.divmod(span, period)
+    short = period - rest <= slack
+    return whole + (short & (rest > slack)), np.where(short | (rest <= slack), 0.0, rest)
 
 
 def _tested(
@@ -87,7 +103,8 @@ def _tested(
         failed = bad_restart * finished + (1 - bad_restart) * failed_again
         return (1 - bad_restart) * working, failed, unfinished
 
-    periods, phase = np.divmod(np.maximum(t - first, 0.0), period)
+    untested, periods, phase = _place_in_cycle(period, first, t)
+    phase = np.where(np.abs(phase - duration) <= ROUNDING * t, duration, phase)
     state = waiting(first)[..., :1, :]
     cycle = testing(duration, 1.0) @ waiting(period - duration)
     periods = np.where(np.isfinite(periods), periods, 0.0)
@@ -101,8 +118,8 @@ def _tested(
     state = (state @ waiting(np.maximum(phase - duration, 0.0)))[..., 0, :]
     p, q = exponential(rate, t)
     return (
-        np.where(t <= first, p, state[..., 0]),
-        np.where(t <= first, q, np.minimum(state[..., 1] + state[..., 2], 1.0)),
+        np.where(untested, p, state[..., 0]),
+        np.where(untested, q, np.minimum(state[..., 1] + state[..., 2], 1.0)),
     )
 
 

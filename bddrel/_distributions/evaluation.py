@@ -6,12 +6,15 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from .expressions import DEVIATES, Expression, ordered
 from .operations import BUILT_INS, FUNCTIONS, mean_of, quantile_of, requirements
 
 DEFAULT_MISSION_TIME = 8760.0
+FINITE_OR_MEAN = Advice(
+    "give a finite time t, or ask for mean_unavailability", "give a finite --time, and --mean"
+)
 
 _T = TypeVar("_T")
 
@@ -59,6 +62,10 @@ class Evaluator:
         """Return the value of an expression."""
         return self._defined(expression).x
 
+    def number_or_nan(self, expression: Expression) -> Any:
+        """Return the value of an expression, with NaN where it is undefined."""
+        return self._value(expression).x
+
     def probability(self, expression: Expression) -> tuple[Any, Any]:
         """Return the complement and the value of an expression that must be a probability."""
         value = self._defined(expression)
@@ -80,6 +87,12 @@ class Evaluator:
         return np.clip(p, 0.0, 1.0), np.clip(q, 0.0, 1.0)
 
     def _defined(self, expression: Expression) -> _Value:
+        result = self._value(expression)
+        if result.problem:
+            raise ModelError(result.problem + (" (in a sample)" if self.draw else ""))
+        return result
+
+    def _value(self, expression: Expression) -> _Value:
         values = self._values
         nodes = ordered([expression], values)
         with np.errstate(all="ignore"):
@@ -89,8 +102,6 @@ class Evaluator:
         for node in nodes:
             if node.op != "parameter":
                 del values[node.key]
-        if result.problem:
-            raise ModelError(result.problem + (" (in a sample)" if self.draw else ""))
         return result
 
     def _apply(self, node: Expression, args: list[_Value]) -> _Value:

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from .._base.kernels import Array
 
 if TYPE_CHECKING:
     from .evaluation import Evaluator
+
+
+class Cycle(NamedTuple):
+    """From `start` on, a law repeats itself every `period`."""
+
+    start: float
+    period: float
 
 
 class Law(ABC):
@@ -43,6 +50,11 @@ class Law(ABC):
         return False
 
     @property
+    def tested(self) -> bool:
+        """Whether the component has periodic tests."""
+        return False
+
+    @property
     def uncertain(self) -> bool:
         """Whether the law has random deviates."""
         return False
@@ -59,6 +71,21 @@ class Law(ABC):
     def landmarks(self) -> Array:
         """Return increasing times between which the law changes smoothly, to guide integration."""
         return np.empty(0)
+
+    def jumps(self, start: float, end: float) -> Array:
+        """Return the increasing times, such as tests, at which the law jumps or turns sharply.
+
+        They cover `start` to `end`, and may begin earlier.
+        """
+        return np.empty(0)
+
+    def delays(self, end: float) -> Array:
+        """Return the landmarks that follow each jump, as the times since it."""
+        return np.empty(0)
+
+    def cycle(self) -> Cycle | None:
+        """Return how the law repeats itself for ever, if it does."""
+        return None
 
 
 @dataclass(frozen=True, slots=True, eq=False)

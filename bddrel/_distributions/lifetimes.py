@@ -41,6 +41,8 @@ class Lifetime(Law):
     def _check(self, *positive: str) -> None:
         """Store each field as a finite float: above 0 if named here, and otherwise 0 or more."""
         for field in fields(self):  # type: ignore[arg-type]
+            if field.default is None and getattr(self, field.name) is None:
+                continue
             what = f"the {field.name.replace('_', ' ')} of {type(self).__name__}"
             value = float(as_number(getattr(self, field.name), what))
             if not 0 <= value < math.inf or (value == 0 and field.name in positive):
@@ -187,8 +189,8 @@ class Distribution(Lifetime):
     def __init__(self, source: Any) -> None:
         if not is_distribution(source):
             raise ModelError(
-                "a lifetime must be Exponential, Weibull, Repairable or a SciPy distribution "
-                f"with its parameters, not {source!r}"
+                "a lifetime must be Exponential, Weibull, Repairable, ProofTested or a SciPy "
+                f"distribution with its parameters, not {source!r}"
                 + ("; give a fixed probability as p or q" if np.isscalar(source) else "")
             )
         kinds = {kind.__name__ for kind in type(getattr(source, "dist", source)).__mro__}

@@ -7,6 +7,7 @@ from .._distributions.computed import Computed
 from .._distributions.expressions import MISSION_TIME, Expression, constant, operation, parameter
 from .._distributions.laws import Fixed, Law
 from .._distributions.lifetimes import Exponential, Repairable, Weibull
+from .._distributions.proof_tests import ProofTested
 from .._model.common_cause import CauseLaw
 
 
@@ -20,6 +21,8 @@ def as_expression(law: Law) -> Expression:
         if np.ndim(law.q):
             raise ModelError("an array of probabilities has no Open-PSA expression")
         return constant(law.q)
+    if isinstance(law, ProofTested):
+        return _tested_expression(law)
     if isinstance(law, Exponential):
         op, args = "exponential", [law.rate]
     elif isinstance(law, Weibull):
@@ -29,6 +32,15 @@ def as_expression(law: Law) -> Expression:
     else:
         raise ModelError("a SciPy distribution has no Open-PSA expression")
     return operation(op, *map(constant, args), MISSION_TIME)
+
+
+def _tested_expression(law: ProofTested) -> Expression:
+    # The longest periodic-test has a coverage too, but there each test has a new chance to find.
+    found = operation("periodic-test", *map(constant, law.test_arguments), MISSION_TIME)
+    if not law.missed_rate:
+        return found
+    missed = operation("exponential", constant(law.missed_rate), MISSION_TIME)
+    return (1 - (1 - _Term(found)) * (1 - _Term(missed))).expression
 
 
 def _share_expression(share: CauseLaw) -> Expression:

@@ -15,7 +15,7 @@ from .._base.errors import LimitError
 from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 
-Integrand: TypeAlias = Callable[[Array], Array]  # from m times to non-negative values, (m, k)
+Integrand: TypeAlias = Callable[[Array], Array]  # from m times to values, (m, k)
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 _POINTS = 10
@@ -90,7 +90,7 @@ def _refined(function: Integrand, edges: Array, elsewhere: Any) -> Array:
         halves = _gauss(function, lower, upper)
         better = halves[: len(whole)] + halves[len(whole) :]
         total, error = settled + better.sum(axis=0), np.abs(better - whole)
-        scale = total + elsewhere + _EARLIEST
+        scale = np.abs(settled) + np.abs(better).sum(axis=0) + elsewhere + _EARLIEST
         rough = ~(error <= _TOLERANCE * scale).all(axis=1)
         splits += int(rough.sum())
         if not rough.any() or splits > _MOST_SPLITS + 4 * len(edges):

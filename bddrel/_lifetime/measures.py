@@ -2,25 +2,24 @@
 
 import decimal
 import math
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError, naming
+from .._base.errors import ModelError
 from .._base.kernels import Array
-from .._base.limits import checkpoint
 from .._base.names import brief_list
 from .._bdd.conditionals import conditionals
 from .._bdd.probability import node_probabilities, probability
-from .._distributions.laws import Fixed, Law
+from .._distributions.laws import Fixed
 from .._importance.measures import ratio
-from .._model.data import Probabilities, as_times, complete_laws, evaluated, event_laws
+from .._model.data import Probabilities, as_times, complete_laws, event_laws
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .._structure.signatures import require_one_failure
-from .integration import WORST_TOLERANCE, integral, not_converged, panel_edges
+from .integration import WORST_TOLERANCE, integral, not_converged
+from .timeline import Timeline, picked
 
 _NEAR_UNDERFLOW = 1e-200
 _FOREVER = np.array([math.inf])
@@ -44,11 +43,14 @@ class LifeMeasures:
             name: law if place in relevant else perfect
             for place, (name, law) in enumerate(laws.items())
         }
+        self._timeline = Timeline(self._laws)
 
     def mttf(self) -> float:
         """Return the integral of the reliability over all time."""
         self._refuse_repair()
-        edges = self._edges()
+        self._refuse_batch()
+        self._timeline.each(lambda law: law.intensity(_FOREVER))  # any expression may rise again
+        edges = self._timeline.landmarks()
         if self._reliability(_FOREVER)[0] > 0:
             if self._model.groups:
                 raise ModelError(
@@ -63,18 +65,31 @@ class LifeMeasures:
     def failure_frequency(self, t: Any) -> Any:
         """Return the expected number of system failures per unit of time."""
         times = as_times(t, self._laws)
-        given = self._at(times)
-        return given.shaped(self._flows(times, given).sum(axis=-1))
+        given = self._timeline.at(times)
+        return given.shaped(self._flows(self._timeline, times, given).sum(axis=-1))
+
+    def mean_failure_frequency(self, t: Any) -> Any:
+        """Return the expected number of system failures up to each time, divided by it."""
+        times = as_times(t, self._laws)
+        self._timeline.at(np.zeros(times.shape))  # which checks that times and batches broadcast
+        ends, places = np.unique(times, return_inverse=True)
+        batch = self._timeline.batch
+
+        def frequency(timeline: Timeline, t: Array) -> Array:
+            return self._causes(timeline, t.reshape(-1, *(1 for _ in batch))).sum(axis=-1)  # type: ignore[no-any-return]
+
+        means = self._timeline.means(frequency, ends)
+        return picked(means, places.reshape(times.shape), batch)
 
     def hazard(self, t: Any) -> Any:
         """Return the failure rate of a system that still works."""
         self._refuse_repair()
         times = as_times(t, self._laws)
-        given = self._at(times)
+        given = self._timeline.at(times)
         reliability = probability(self._diagram, *given, 1)
-        result = ratio(self._flows(times, given).sum(axis=-1), reliability)
+        result = ratio(self._flows(self._timeline, times, given).sum(axis=-1), reliability)
         if (faint := reliability < _NEAR_UNDERFLOW).any():
-            tails = self._each(lambda law: law.tail(times))
+            tails = self._timeline.each(lambda law: law.tail(times))
             log_p, rates = (_columns([tail[k] for tail in tails], given) for k in range(2))
             rows = zip(log_p[faint], given.q[faint], rates[faint], strict=True)
             result[faint] = [self._hazard_past_underflow(*row) for row in rows]
@@ -84,43 +99,29 @@ class LifeMeasures:
         """Return each component's share of the system failures up to `t`, as (*t.shape, n)."""
         require_one_failure(self._structure, self._what)
         times = as_times(math.inf if t is None else t, self._laws)
-        edges, n = self._edges(), len(self._laws)
+        self._refuse_batch()
+        timeline, n = self._timeline, len(self._laws)
         ends, places = np.unique(times, return_inverse=True)
         shares, caused, start = np.empty((len(ends), n)), self._caused_at_start(), 0.0
         repaired = any(law.timed and law.repaired for law in self._laws.values())
         for row, end in enumerate(ends.tolist()):
-            if repaired and math.isinf(end) and (steady := self._causes(_FOREVER)[0]).any():
+            if repaired and math.isinf(end) and (steady := timeline.long_run(self._causes)).any():
                 caused = steady
             elif end > 0:
-                caused = caused + integral(self._causes, edges, start, end, n)
+                caused = caused + timeline.integral(self._causes, start, end)
             if not repaired:  # then the causes must add up to the unreliability
-                expected = probability(self._diagram, *self._at(np.array(end)), 0)
+                expected = probability(self._diagram, *self._timeline.at(np.array(end)), 0)
                 if not abs(caused.sum() - expected) <= WORST_TOLERANCE * expected + _NEAR_UNDERFLOW:
                     raise not_converged()
             shares[row], start = ratio(caused, caused.sum()), end
         return shares[places.ravel()].reshape(*times.shape, n)
 
-    def _at(self, t: Array) -> Probabilities:
-        return Probabilities(*(np.asarray(x, float) for x in evaluated(self._laws, t)))
-
     def _reliability(self, t: Array) -> Array:
-        return probability(self._diagram, *self._at(t), 1)
+        return probability(self._diagram, *self._timeline.at(t), 1)
 
-    def _each(self, ask: Callable[[Law], Any]) -> list[Any]:
-        """Return an answer for each component, asking each distinct law once."""
-        answers = {}
-        for name, law in self._laws.items():
-            if id(law) not in answers:
-                checkpoint()
-                with naming(f"component {name!r}"), np.errstate(all="ignore"):
-                    answers[id(law)] = ask(law)
-        return [answers[id(law)] for law in self._laws.values()]
-
-    def _edges(self) -> Array:
-        if any(self._each(lambda law: np.ndim(law.at(np.array(0.0))[0]))):
+    def _refuse_batch(self) -> None:
+        if self._timeline.batch:
             raise ModelError(f"{self._what} needs one probability for each component, not a batch")
-        landmarks = self._each(lambda law: law.landmarks())
-        return panel_edges({id(times): times for times in landmarks}.values())
 
     def _refuse_repair(self) -> None:
         if names := [name for name, law in self._laws.items() if law.timed and law.repaired]:
@@ -135,19 +136,19 @@ class LifeMeasures:
             result[row] = conditionals(self._diagram, p[row], q[row]).birnbaum
         return result
 
-    def _flows(self, t: Array, given: Probabilities) -> Array:
+    def _flows(self, timeline: Timeline, t: Array, given: Probabilities) -> Array:
         """Return the rate at which each component fails while it is critical."""
-        intensities = _columns(self._each(lambda law: law.intensity(t)), given)
+        intensities = _columns(timeline.each(lambda law: law.intensity(t)), given)
         with np.errstate(invalid="ignore"):
             return self._birnbaum(*given) * intensities
 
-    def _causes(self, t: Array) -> Array:
+    def _causes(self, timeline: Timeline, t: Array) -> Array:
         """The same as an integrand, without the single instants at which a density is infinite."""
-        return np.nan_to_num(self._flows(t, self._at(t)), nan=0.0, posinf=0.0)
+        return np.nan_to_num(self._flows(timeline, t, timeline.at(t)), nan=0.0, posinf=0.0)
 
     def _caused_at_start(self) -> Array:
         """Share out the failures at time 0, as if the components failed then in a random order."""
-        p, q = self._at(np.array(0.0))
+        p, q = self._timeline.at(np.array(0.0))
         if not q.any():
             return np.zeros(len(q))
 

@@ -14,6 +14,7 @@ from .core import Core
 
 if TYPE_CHECKING:
     from .._lifetime.measures import LifeMeasures
+    from .._lifetime.unavailability import Unavailability
     from .._probability.uncertainty import Uncertainty
 
 
@@ -24,6 +25,11 @@ class Engineering(Core):
         from .._lifetime.measures import LifeMeasures
 
         return LifeMeasures(self._model, self._structure, what)
+
+    def _unavailability(self) -> Unavailability:
+        from .._lifetime.unavailability import Unavailability
+
+        return Unavailability(self._model, self._structure)
 
     @limited
     def mttf(self) -> float:
@@ -78,6 +84,60 @@ class Engineering(Core):
         0.75
         """
         return self._over_time("failure_frequency").failure_frequency(t)
+
+    @limited
+    def mean_unavailability(self, t: Any) -> Any:
+        """Return the mean of `unreliability` from time 0 to `t`: PFDavg, for a safety function.
+
+        It takes any system and any mix of laws, and is integrated piece by piece between tests.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Infinity gives the mean in the long run.
+
+        Raises
+        ------
+        LimitError
+            If there are more than a million tests up to `t`.
+
+        See Also
+        --------
+        ProofTested, mean_failure_frequency
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pair = br.parallel("a", "b").with_data(lifetimes=br.ProofTested(1e-5, 4380))
+        >>> round(pair.mean_unavailability(8760), 9)
+        0.000618896
+        """
+        return self._unavailability().mean(t)
+
+    @limited
+    def mean_failure_frequency(self, t: Any) -> Any:
+        """Return the mean of `failure_frequency` from time 0 to `t`: PFH, for a safety function.
+
+        It is the expected number of system failures after time 0, divided by `t`. The system must
+        be monotone.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Infinity gives the mean in the long run.
+
+        See Also
+        --------
+        ProofTested, mean_unavailability
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pair = br.parallel("a", "b").with_data(lifetimes=br.ProofTested(1e-5, 4380))
+        >>> round(pair.mean_failure_frequency(8760), 12)
+        4.19297e-07
+        """
+        return self._over_time("mean_failure_frequency").mean_failure_frequency(t)
 
     @limited
     def with_common_cause(

@@ -18,6 +18,7 @@ from ..._distributions.expressions import (
 )
 from ..._distributions.laws import Fixed, Law, exact_or_float, fixed
 from ..._distributions.lifetimes import Distribution, Exponential, Repairable, Weibull
+from ..._distributions.proof_tests import ProofTested
 from ..._model.common_cause import KINDS, Group
 from ..law_expressions import as_expression
 from .distributions import distribution_from_json, distribution_to_json
@@ -27,6 +28,7 @@ _LIFETIMES: dict[str, Any] = {
     "exponential": Exponential,
     "weibull": Weibull,
     "repairable": Repairable,
+    "proof-tested": ProofTested,
 }
 
 
@@ -44,7 +46,7 @@ class LawWriter:
             return {"type": "fixed", "p": _numbers_to_json(law.p), "q": _numbers_to_json(law.q)}
         if isinstance(law, Distribution):
             return {"type": "scipy", **distribution_to_json(law)}
-        if isinstance(law, Exponential | Weibull | Repairable):
+        if isinstance(law, Exponential | Weibull | Repairable | ProofTested):
             kind = next(word for word, kind in _LIFETIMES.items() if isinstance(law, kind))
             return {"type": kind, **asdict(law)}
         return {"type": "expression", "expression": self._place(as_expression(law))}
