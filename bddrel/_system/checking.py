@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from .._base.errors import ModelError
 from .._base.limits import limited
 from .._model import data
 from .core import Core
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from .._verification.crosscheck import Crosscheck
     from .._verification.derivation import Derivation
     from .._verification.formulas import FormulaCheck
+    from .._verification.truth_table import TruthTable
 
 
 class Checking(Core):
@@ -108,26 +110,76 @@ class Checking(Core):
 
         return check_formula(self.components, self._structure.diagram, f)
 
+    def truth_table(self) -> TruthTable:
+        """Return the value of φ in every state. Rows are computed only when they are asked for.
+
+        Returns
+        -------
+        TruthTable
+            A sequence of ``(state, 0 or 1)``. It prints as a table that marks the path and cut
+            vectors, and has ``to_pandas()``.
+
+        See Also
+        --------
+        evaluate : φ for the states that you choose.
+        minimal_paths, minimal_cuts
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> [state for state, works in br.parse("(1 | 2) & 3").truth_table() if works]
+        [(0, 1, 1), (1, 0, 1), (1, 1, 1)]
+        """
+        from .._verification.truth_table import TruthTable
+
+        return TruthTable(self._model, self._structure)
+
     @limited
     def explain(
-        self, p: Any = None, *, q: Any = None, t: Any = None, pivot: Any = None
+        self,
+        p: Any = None,
+        method: str = "factoring",
+        *,
+        q: Any = None,
+        t: Any = None,
+        pivot: Any = None,
+        sets: str | None = None,
     ) -> Derivation:
-        """Derive the reliability by series and parallel reductions and pivots, step by step.
+        """Derive the reliability step by step, by one of the textbook's four methods.
 
-        It takes at most 1,000 components, and writes at most 1,000 reductions and pivots.
+        A long derivation is shortened, and says how.
 
         Parameters
         ----------
         p, q, t : optional
             As for `reliability`. With these, or if the system has data for every component, each
             step shows its value.
+        method : {"factoring", "enumeration", "multiplication", "inclusion-exclusion"}
+            Series and parallel reductions and pivots; the states with their probabilities; the
+            path or cut representation multiplied out; or each round with its bound.
         pivot : name or list of names, optional
-            The components to pivot on first. By default, those that leave the least to do.
+            For factoring, the components to pivot on first. By default, those that leave the
+            least to do.
+        sets : {"paths", "cuts"}, optional
+            What the last two methods start from. By default the minimal paths, unless there are
+            more than six and the cuts are fewer.
 
         Returns
         -------
         Derivation
-            It prints as text, has ``latex()``, and shows itself in a notebook.
+            It prints as text, has ``latex()`` and the ``value`` of h, and shows itself in a
+            notebook.
+
+        Raises
+        ------
+        LimitError
+            Past 1,000 components; or 1,000 steps of factoring, 16 components to enumerate, 60
+            sets, or 10,000 terms.
+
+        See Also
+        --------
+        reliability : The value alone, by the same methods, for larger systems.
+        draw : With ``"derivation"``, the steps beside the decision diagram.
 
         Examples
         --------
@@ -135,12 +187,17 @@ class Checking(Core):
         >>> bridge = br.from_paths([{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}])
         >>> print(str(bridge.explain()).splitlines()[-1])
             h = p₃ (p₁ ∐ p₂)(p₄ ∐ p₅) + (1 − p₃)(p₁p₄ ∐ p₂p₅)
+        >>> bridge.explain(0.9, "inclusion-exclusion").value
+        0.97848
         """
         from .._verification.derivation import derive
+        from .._verification.textbook import METHODS
 
+        if isinstance(p, str) and p in METHODS:
+            raise ModelError(f"the first argument of explain is p; write method={p!r}")
         model = self._model
         asked = any(value is not None for value in (p, q, t))
         given = (
             data.probabilities(model, p, q, t) if asked or not data.missing_data(model) else None
         )
-        return derive(model, given, pivot)
+        return derive(model, self._structure, given, method, pivot, sets)

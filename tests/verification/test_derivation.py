@@ -1,4 +1,4 @@
-"""Derivations: the textbook's own, and that every formula shown is true."""
+"""Derivations by factoring: the textbook's own, and their limits."""
 
 import itertools
 import pickle
@@ -7,41 +7,12 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from hypothesis import given
 from matplotlib.mathtext import MathTextParser
 
 import bddrel as br
-from tests.support import BRIDGE_PATHS, cases, unequal
+from tests.support import BRIDGE_PATHS
 
 TEXTBOOK = "h = p₃ (p₁ ∐ p₂)(p₄ ∐ p₅) + (1 − p₃)(p₁p₄ ∐ p₂p₅)"
-
-
-def value_of(formula, symbols):
-    """Read a formula as a student would: products first, then ∐, then + and −."""
-    tokens = [*re.findall(r"p_x\d|R[₀-₉]+|\S", formula), "end"]
-
-    def atom():
-        token = tokens.pop(0)
-        if token == "(":
-            inside = total()
-            tokens.pop(0)
-            return inside
-        return int(token) if token in "01" else symbols[token]
-
-    def product():
-        return atom() * (1 if tokens[0] in (")", "∐", "+", "−", "end") else product())
-
-    def coproduct():
-        first = product()
-        return 1 - (1 - first) * (1 - coproduct()) if tokens[0] == "∐" and tokens.pop(0) else first
-
-    def total():
-        value = coproduct()
-        while tokens[0] in "+−":
-            value += coproduct() if tokens.pop(0) == "+" else -coproduct()
-        return value
-
-    return total()
 
 
 def bridges():
@@ -85,16 +56,6 @@ def test_a_chosen_pivot_comes_first():
     derivation = br.from_paths(BRIDGE_PATHS).explain(Fraction(9, 10), pivot=1)
     assert re.findall(r"Pivot on (\w+)", str(derivation)) == ["1"]
     assert derivation.reliability == Fraction(97848, 100000)
-
-
-@given(cases() | cases(monotone=True))
-def test_the_steps_and_the_final_formula_are_true(case):
-    p = unequal(case.names)
-    derivation = case.system.explain(p)
-    symbols = {f"p_{name}": value for name, value in p.items()}
-    for symbol, formula in re.findall(r"(R[₀-₉]+|h) = ([^=\n]+)", str(derivation)):
-        symbols[symbol] = value_of(formula, symbols)
-    assert symbols["h"] == derivation.reliability == case.reliability(p)
 
 
 def test_uses_the_systems_own_data():

@@ -1,10 +1,12 @@
 """The two ways of writing a derivation: plain text and LaTeX."""
 
 import itertools
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
-from .._base.names import Name
+from ..._base.names import Name
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LATEX = {
@@ -14,6 +16,23 @@ _LATEX = {
     "~": r"{\sim}",
     "^": r"{\wedge}",
 }
+_LATEX_SIGNS = str.maketrans(
+    {
+        "φ": r"\varphi",
+        "δ": r"\delta",
+        "ᴰ": "^D",
+        "²": "^2",
+        "−": "-",
+        "≤": r"\le",
+        "≥": r"\ge",
+        "∩": r"\cap",
+        "∪": r"\cup",
+        "…": r"\dots",
+        "{": r"\{",
+        "}": r"\}",
+    }
+)
+_UNSEEN = re.compile(r"\\(?:text|mathrm)|(?<=\\[a-z])[a-z]+|[\\{}_^]")
 
 
 class Notation(ABC):
@@ -28,8 +47,20 @@ class Notation(ABC):
         """Return a component's name."""
 
     @abstractmethod
-    def chance(self, name: Name) -> str:
-        """Return the symbol for a component's reliability."""
+    def symbol(self, letter: str, name: Name) -> str:
+        """Return a letter, such as p or x, that belongs to a component."""
+
+    @abstractmethod
+    def signs(self, text: str) -> str:
+        """Return a formula of our own, in which no user's name occurs."""
+
+    @abstractmethod
+    def expression(self, value: Any) -> str:
+        """Return a SymPy expression."""
+
+    @abstractmethod
+    def width(self, text: str) -> int:
+        """Return about how many characters a reader sees."""
 
     @abstractmethod
     def indexed(self, letter: str, number: int) -> str:
@@ -70,10 +101,19 @@ class Text(Notation):
     def name(self, name: Name) -> str:
         return name if isinstance(name, str) and name.isidentifier() else repr(name)
 
-    def chance(self, name: Name) -> str:
+    def symbol(self, letter: str, name: Name) -> str:
         if isinstance(name, int) and name >= 0:
-            return self.indexed("p", name)
-        return f"p_{name}" if self.name(name) == name else f"p[{name!r}]"
+            return self.indexed(letter, name)
+        return f"{letter}_{name}" if self.name(name) == name else f"{letter}[{name!r}]"
+
+    def signs(self, text: str) -> str:
+        return text
+
+    def expression(self, value: Any) -> str:
+        return str(value)
+
+    def width(self, text: str) -> int:
+        return len(text)
 
     def indexed(self, letter: str, number: int) -> str:
         return letter + str(number).translate(_SUBSCRIPTS)
@@ -81,7 +121,8 @@ class Text(Notation):
     def product(self, factors: Sequence[str]) -> str:
         text = factors[0]
         for factor in factors[1:]:
-            closes = text[-1] == ")" if factor[0] == "(" else "₀" <= text[-1] <= "₉"
+            last = text.removesuffix("²")[-1]
+            closes = last == ")" if factor[0] == "(" else "₀" <= last <= "₉"
             text += factor if closes else f" {factor}"
         return text
 
@@ -105,8 +146,19 @@ class Latex(Notation):
         spelt = (_LATEX.get(c, c) if c.isascii() else f"\\text{{{c}}}" for c in text)
         return f"\\mathrm{{{''.join(spelt)}}}"
 
-    def chance(self, name: Name) -> str:
-        return f"p_{{{self.name(name)}}}"
+    def symbol(self, letter: str, name: Name) -> str:
+        return f"{letter}_{{{self.name(name)}}}"
+
+    def signs(self, text: str) -> str:
+        return text.translate(_LATEX_SIGNS)
+
+    def expression(self, value: Any) -> str:
+        import sympy
+
+        return str(sympy.latex(value))
+
+    def width(self, text: str) -> int:
+        return len(_UNSEEN.sub("", text))
 
     def indexed(self, letter: str, number: int) -> str:
         return f"{letter}_{{{number}}}"

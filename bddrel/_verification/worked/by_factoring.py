@@ -1,21 +1,26 @@
-"""Telling a factoring plan in words and formulas."""
+"""Factoring, written out: the reductions and pivots of a plan, in words and formulas."""
 
 from collections import Counter
 from collections.abc import Generator, Sequence
 from enum import Enum, auto
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._base.figures import probability_text
-from .._base.names import Name
-from .._model.formula import TRUE
+from ..._base.errors import Advice, LimitError
+from ..._base.limits import checkpoint
+from ..._base.names import Name
+from ..._model.data import Probabilities
+from ..._model.formula import TRUE, Formula
+from ..textbook.effort import MAX_STEPS, Effort, each, solve
+from ..textbook.factoring import factored
+from ..textbook.plans import chances
+from ..textbook.terms import Kind, Terms
 from .notation import Notation
-from .textbook.effort import each, solve
-from .textbook.terms import Kind, Terms
+from .sheet import Sheet, figure
+
+MAX_PARTS = 1000  # reductions and pivots
 
 _MOST_PIVOTED_VOTES = 5  # a larger vote is shorter by its generating function
 _LONGEST_FORMULA = 300  # counted in components
-_LONGEST_FRACTION = 10**9
 
 
 class Form(Enum):
@@ -37,7 +42,42 @@ class Part(NamedTuple):
     k: int = 0
 
 
-def parts_of(terms: Terms, top: int, most: int) -> dict[int, Part] | None:
+class Factoring:
+    """A plan of reductions and pivots, with the probability of each part if there are any."""
+
+    def __init__(self, terms: Terms, top: int, given: Probabilities | None) -> None:
+        if (parts := _parts_of(terms, top, MAX_PARTS)) is None:
+            raise _too_long()
+        self._top, self._parts = top, parts
+        self.chance = self.value = None
+        if given is not None:
+            self.chance = chances(terms, terms.reached(parts), given.p.tolist(), given.q.tolist())
+            self.value = self.chance[top]
+
+    def write(self, sheet: Sheet) -> dict[int, str]:
+        """Write the derivation, and return what it calls the reliability of each part."""
+        narrator = _Narrator(sheet.say, sheet.components, self._parts, self.chance)
+        sheet.lines += narrator.lines(self._top)
+        return {literal: narrator.symbol_of(literal) for literal in self._parts}
+
+
+def planned(formula: Formula, pivots: Sequence[int]) -> tuple[Terms, int]:
+    """Return the plan that is shortest to read, of those that pivot first on `pivots`."""
+    try:
+        return factored(formula, pivots, Effort("explain", MAX_STEPS // 2), tidy=True)
+    except LimitError:
+        checkpoint()  # the user's own limit keeps its message
+        raise _too_long() from None
+
+
+def _too_long() -> LimitError:
+    return LimitError(
+        f"explain found no derivation in {MAX_PARTS:,} reductions and pivots",
+        Advice("explain a part, or ask for reliability()", "explain a part, or use bddrel analyze"),
+    )
+
+
+def _parts_of(terms: Terms, top: int, most: int) -> dict[int, Part] | None:
     """Return every part of a plan, inner ones first, or None if more than `most` are composite."""
     found: dict[int, Part] = {}
     first_component: dict[int, int] = {}
@@ -89,7 +129,7 @@ class _Written(NamedTuple):
     size: int = 1
 
 
-class Narrator:
+class _Narrator:
     """Writes the lines of a derivation, each with its depth among the pivots."""
 
     def __init__(
@@ -122,6 +162,10 @@ class Narrator:
         self._add("So the reliability is")
         self._lines.append((1, f"h = {whole.text}{self._value(top)}"))
         return self._lines
+
+    def symbol_of(self, literal: int) -> str:
+        """Return what `lines` called the reliability of a part."""
+        return self._symbol(literal).text
 
     def _add(self, template: str, *formulas: str) -> None:
         self._lines.append((self._depth, self._say.sentence(template, *formulas)))
@@ -181,7 +225,7 @@ class Narrator:
             return _Written(str(literal), Form.CONSTANT)
         if literal in self._numbers:
             return _Written(self._name(literal))
-        chance = self._say.chance(self._components[(literal >> 1) - 1])
+        chance = self._say.symbol("p", self._components[(literal >> 1) - 1])
         return _Written(f"(1{self._say.minus}{chance})" if literal & 1 else chance)
 
     def _definition(self, literal: int) -> str:
@@ -223,7 +267,4 @@ class Narrator:
     def _value(self, literal: int) -> str:
         if self._chance is None or literal <= TRUE:
             return ""
-        value = self._chance[literal]
-        if isinstance(value, Fraction) and value.denominator <= _LONGEST_FRACTION:
-            return f" = {value}"
-        return f" = {self._say.number(probability_text(value, self._chance[literal ^ 1], 8))}"
+        return f" = {figure(self._say, self._chance[literal], self._chance[literal ^ 1])}"
