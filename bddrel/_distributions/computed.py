@@ -9,15 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
-from .evaluation import Evaluator
+from .._base.provenance import warn
+from .evaluation import DEFAULT_MISSION_TIME, Evaluator
 from .expressions import MISSION_TIME, Expression, constant, ordered
 from .jumps import delays_between, expression_jumps
 from .laws import Cycle, Fixed, Law
 from .lifetimes import Exponential, Repairable, Weibull
-from .proof_tests import ProofTested
+from .proof_tests import ProofTested, no_steady_state
 
+DEFAULT_TIME_WARNING = (
+    f"no time was given, so the mission time is {DEFAULT_MISSION_TIME:,.0f} hours; give t to choose"
+)
 _SHORTEST_SHARE = 1e-12  # of the whole time, that a feature of an unknown formula is looked for in
 
 
@@ -31,6 +35,14 @@ class Computed(Law):
         return self.under(Evaluator(t))
 
     def under(self, evaluator: Evaluator) -> tuple[Any, Any]:
+        t = evaluator.t
+        if t is None:
+            if self.timed:
+                evaluator.once(DEFAULT_TIME_WARNING, lambda: warn(DEFAULT_TIME_WARNING))
+        elif self.tested and np.isinf(t).any():
+            if self.plain is None or (evaluator.draw and self.uncertain):
+                raise no_steady_state()
+            return self.plain.at(t)
         return evaluator.probability(self.expression)
 
     @property
@@ -94,6 +106,11 @@ class Computed(Law):
         return delays_between(_SHORTEST_SHARE * end, end)
 
     def cycle(self) -> Cycle | None:
+        if self.tested and not self._scaled:
+            raise ModelError(
+                "a long-run mean needs a plain, short periodic-test of the mission time",
+                Advice("give a finite time t", "give a finite --time"),
+            )
         return self._scaled[1].cycle() if self._scaled else None
 
 
@@ -138,6 +155,9 @@ def _built_in(expression: Expression) -> Law | None:
     if root.args[-1].definition != MISSION_TIME or any(arg.timed for arg in root.args[:-1]):
         return None
     x = [float(Evaluator().number(arg)) for arg in root.args[:-1]]
+    repairs = {1} if root.op == "periodic-test" and len(x) == 4 else {2} if root.op == "GLM" else ()
+    if any(math.isinf(value) for place, value in enumerate(x) if place not in repairs):
+        return None
     if root.op == "exponential":
         return Exponential(*x)
     if root.op == "Weibull":

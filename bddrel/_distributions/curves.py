@@ -21,8 +21,8 @@ def decay(exposure: Any) -> Pair:
 
 
 def exposure(rate: Any, t: Any) -> Any:
-    """Return rate * t, where a rate of 0 gives 0 even after an infinite time."""
-    return rate * np.where(rate == 0, 0.0, t)
+    """Return rate * t, which is 0 if either is, even where the other is infinite."""
+    return np.where(t == 0, 0.0, rate) * np.where(rate == 0, 0.0, t)
 
 
 def exponential(rate: Any, t: Any) -> Pair:
@@ -40,8 +40,9 @@ def repairable(initial: Any, rate: Any, repair_rate: Any, t: Any) -> Pair:
     both = rate + repair_rate
     memory, settled = exponential(both, t)
     both = np.where(both == 0, 1.0, both)
+    restored = np.where(np.isinf(repair_rate), 1.0, repair_rate / both)
     return (
-        (1 - initial) * memory + repair_rate / both * settled,
+        (1 - initial) * memory + restored * settled,
         initial * memory + rate / both * settled,
     )
 
@@ -61,15 +62,10 @@ def periodic_test(*args: Any) -> Pair:
 
 def _place_in_cycle(period: Any, first: Any, t: Any) -> tuple[Any, Any, Any]:
     """Return whether no test has passed, the whole periods since the first, and the time left."""
-    periods, phase = whole_and_rest(np.maximum(t - first, 0.0), period, ROUNDING * t)
+    periods, phase = np.divmod(np.maximum(t - first, 0.0), period)
+    late, early = phase <= ROUNDING * t, period - phase <= ROUNDING * t
+    periods, phase = periods + (early & ~late), np.where(early | late, 0.0, phase)
     return (periods == 0) & (phase == 0), periods, phase
-
-
-def whole_and_rest(span: Any, period: Any, slack: Any) -> Pair:
-    """Divide with a remainder, which is 0 if `span` is within `slack` of a whole multiple."""
-    whole, rest = np.divmod(span, period)
-    short = period - rest <= slack
-    return whole + (short & (rest > slack)), np.where(short | (rest <= slack), 0.0, rest)
 
 
 def _tested(
@@ -99,7 +95,7 @@ def _tested(
 
     def repairing(span: Any) -> tuple[Any, Any, Any]:
         unfinished, finished = exponential(repair_rate, span)
-        working, failed_again = _after_repair(rate * span, repair_rate * span)
+        working, failed_again = _after_repair(exposure(rate, span), exposure(repair_rate, span))
         failed = bad_restart * finished + (1 - bad_restart) * failed_again
         return (1 - bad_restart) * working, failed, unfinished
 
@@ -133,7 +129,7 @@ def _after_repair(failure: Any, repair: Any) -> Pair:
     least, gap = np.minimum(failure, repair), np.abs(failure - repair)
     shortfall = -np.expm1(-gap) - gammainc(2, gap) / np.where(gap == 0, 1.0, gap)
     return (
-        repair * np.exp(-least) * exprel(-gap),
+        np.exp(-least) * np.where(np.isinf(repair), 1.0, repair * exprel(-gap)),
         gammainc(2, least) + least * np.exp(-least) * shortfall,
     )
 

@@ -6,15 +6,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._base.errors import Advice, ModelError
+from .._base.errors import ModelError
 from .._base.kernels import Array
 from .expressions import DEVIATES, Expression, ordered
 from .operations import BUILT_INS, FUNCTIONS, mean_of, quantile_of, requirements
 
 DEFAULT_MISSION_TIME = 8760.0
-FINITE_OR_MEAN = Advice(
-    "give a finite time t, or ask for mean_unavailability", "give a finite --time, and --mean"
-)
 
 _T = TypeVar("_T")
 

@@ -1,4 +1,4 @@
-"""Laws of time that users give in Python: three built in, and any SciPy distribution."""
+"""Laws of time that users give in Python: those built in, and any SciPy distribution."""
 
 from __future__ import annotations
 
@@ -39,13 +39,17 @@ class Lifetime(Law):
         return True
 
     def _check(self, *positive: str) -> None:
-        """Store each field as a finite float: above 0 if named here, and otherwise 0 or more."""
+        """Store each field as a float: above 0 if named here, and otherwise 0 or more.
+
+        Only a repair may be infinitely quick.
+        """
         for field in fields(self):  # type: ignore[arg-type]
             if field.default is None and getattr(self, field.name) is None:
                 continue
             what = f"the {field.name.replace('_', ' ')} of {type(self).__name__}"
             value = float(as_number(getattr(self, field.name), what))
-            if not 0 <= value < math.inf or (value == 0 and field.name in positive):
+            instant = value == math.inf and field.name == "repair_rate"
+            if not (0 <= value < math.inf or instant) or (value == 0 and field.name in positive):
                 least = "above 0" if field.name in positive else "0 or more"
                 raise ModelError(f"{what} is {value:g}, but must be finite and {least}")
             object.__setattr__(self, field.name, value)
@@ -139,7 +143,7 @@ class Repairable(Lifetime):
     Parameters
     ----------
     failure_rate, repair_rate : float
-        Each per unit of time, 0 or more.
+        Each per unit of time, 0 or more. An infinite repair rate is instant repair.
     initial_q : float, default 0
         The probability that it has failed at time 0.
 
@@ -177,7 +181,8 @@ class Repairable(Lifetime):
         return np.log1p(-self.initial_q) - curves.exposure(self.failure_rate, t), self.failure_rate
 
     def landmarks(self) -> Array:
-        return Exponential(self.failure_rate + self.repair_rate).landmarks()
+        both = self.failure_rate + self.repair_rate
+        return _EXPOSURES / both if both else np.empty(0)
 
 
 class Distribution(Lifetime):

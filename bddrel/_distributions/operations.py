@@ -9,10 +9,26 @@ import numpy as np
 
 from . import curves
 
+_EXACT_BELOW = 1e9  # periods; past that, a rounding error cannot be told from a true remainder
+
+
+def _whole_if_nearly(x: Any) -> Any:
+    """Undo the rounding in a count of periods, such as 0.3 / 0.1."""
+    nearest = np.rint(x)
+    close = (np.abs(x - nearest) <= curves.ROUNDING * np.abs(x)) & (np.abs(x) < _EXACT_BELOW)
+    return np.where(close, nearest, x)
+
+
+def _remainder(x: Any, period: Any) -> Any:
+    periods = _whole_if_nearly(x / period)
+    whole = (periods == np.rint(periods)) & (periods != 0) & (np.abs(periods) < _EXACT_BELOW)
+    return np.where(whole, 0.0, np.fmod(x, period))
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "pi": lambda: np.float64(np.pi),
     "neg": np.negative,
-    "mod": np.fmod,
+    "mod": _remainder,
     "pow": np.power,
     "add": lambda *x: reduce(np.add, x),
     "sub": lambda *x: reduce(np.subtract, x),
@@ -23,8 +39,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "mean": lambda *x: reduce(np.add, x) / len(x),
     **{op: getattr(np, op) for op in ("abs", "acos", "asin", "atan", "cos", "cosh", "exp", "log")},
     **{op: getattr(np, op) for op in ("log10", "sin", "sinh", "tan", "tanh", "sqrt")},
-    "ceil": np.ceil,
-    "floor": np.floor,
+    "ceil": lambda x: np.ceil(_whole_if_nearly(x)),
+    "floor": lambda x: np.floor(_whole_if_nearly(x)),
     "not": np.logical_not,
     "and": lambda *x: reduce(np.logical_and, x, np.True_),
     "or": lambda *x: reduce(np.logical_or, x, np.False_),

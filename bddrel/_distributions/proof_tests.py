@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from . import curves
-from .evaluation import FINITE_OR_MEAN
 from .jumps import check_jump_count, delays_between
-from .laws import Cycle, as_number
+from .laws import Cycle
 from .lifetimes import Exponential, Lifetime
 
 
@@ -60,10 +59,9 @@ class ProofTested(Lifetime):
     def __post_init__(self) -> None:
         if self.first is None:
             object.__setattr__(self, "first", self.interval)
-        repair = self.repair_rate
-        if repair is not None and as_number(repair, "the repair rate of ProofTested") == math.inf:
-            object.__setattr__(self, "repair_rate", None)
         self._check("interval")
+        if self.repair_rate == math.inf:
+            object.__setattr__(self, "repair_rate", None)
         if self.coverage > 1:
             raise ModelError(f"the coverage of ProofTested is {self.coverage:g}, outside [0, 1]")
 
@@ -89,7 +87,7 @@ class ProofTested(Lifetime):
         if self.missed_rate:  # in the end a missed failure has come, and the tests do not matter
             t = np.where(np.isinf(t), 0.0, t)
         elif np.isinf(t).any():
-            raise ModelError("its tests go on for ever, so it has no steady state", FINITE_OR_MEAN)
+            raise no_steady_state()
         p, q = curves.periodic_test(*self.test_arguments, t)
         return kept * p, np.minimum(lost + kept * q, 1.0)
 
@@ -134,3 +132,14 @@ class ProofTested(Lifetime):
         # Each cycle shrinks the start's effect by e^-2, or by the quicker of the two rates.
         fading = max(20 * self.interval, 40 / max(self.rate, self.repair_rate))
         return Cycle(self._first + fading, self.interval)
+
+
+def no_steady_state() -> ModelError:
+    """Return the error for a tested component at an infinite time."""
+    return ModelError(
+        "its tests go on for ever, so it has no steady state",
+        Advice(
+            "give a finite time t, or ask for mean_unavailability",
+            "give a finite --time, and --mean",
+        ),
+    )

@@ -18,6 +18,8 @@ from .._base.limits import checkpoint, reserve
 Integrand: TypeAlias = Callable[[Array], Array]  # from m times to values, (m, k)
 
 _EARLIEST, _LATEST = 1e-300, 1e300
+_FAINTEST = 1e-290  # of an integrand that still has all its digits
+_TAIL_STRIDE = 16.0
 _POINTS = 10
 _WIDEST = 4.0  # of a panel among the landmarks, in the logarithm of time
 _TOLERANCE = 1e-11
@@ -61,18 +63,37 @@ def integral(function: Integrand, edges: Array, start: float, end: float, width:
 
 
 def _with_tail(function: Integrand, time: float, total: Array) -> Array:
-    """Go on in ever longer strides, and take what outlasts the floats to be a power law."""
+    """Go on in ever longer strides, for as long as floats can hold the times and the values."""
     stride = 1.0
     while time < _LATEST:
         if np.all(function(np.array([time]))[0] <= 1e-4 * _TOLERANCE * total):
             return total
         later = min(time * math.exp(stride), _LATEST)
+        probes = np.geomspace(time, later, math.ceil(stride) + 1)
+        largest = function(probes).max(axis=1) / probes
+        if len(lost := np.flatnonzero(largest < _FAINTEST)) and largest[lost[0] - 1] < 1e-200:
+            later = float(probes[max(lost[0] - 1, 0)])
+            total = total + _refined(function, np.unique([time, later]), total)
+            return total + _beyond_floats(function, later, total)
         total = total + _refined(function, np.array([time, later]), total)
         time, stride = later, min(2 * stride, 64.0)
-    before, last = function(np.array([_LATEST / math.exp(64), _LATEST]))
+    return total + _beyond_floats(function, _LATEST, total)
+
+
+def _beyond_floats(function: Integrand, time: float, total: Array) -> Array:
+    """Return the integral from `time` on, if that is negligible or the integrand is a power."""
+    values = function(time * np.exp(-_TAIL_STRIDE * np.array([2, 1, 0])))
     with np.errstate(all="ignore"):
-        decay = np.log(before / last) / 64
-        return total + np.where(last == 0, 0.0, np.where(decay > 1e-9, last / decay, np.inf))
+        before, decay = np.log(values[:-1] / values[1:]) / _TAIL_STRIDE
+        rest = np.where(values[-1] == 0, 0.0, np.where(decay > 1e-9, values[-1] / decay, np.inf))
+        bend = (decay - before) / _TAIL_STRIDE
+        doubt = np.where(rest > 0, rest * np.minimum(np.abs(bend) / decay**2, 1.0), 0.0)
+    if not np.all(np.where(np.isinf(rest), bend < 1e-13, doubt <= 1e-9 * (total + rest))):
+        raise LimitError(
+            f"part of the integral lies past the time {time:.0e}, where floats cannot follow it",
+            "check the lifetimes, whose tails are very long",
+        )
+    return rest
 
 
 def _refined(function: Integrand, edges: Array, elsewhere: Any) -> Array:

@@ -19,6 +19,7 @@ from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .._structure.signatures import require_one_failure
 from .integration import WORST_TOLERANCE, integral, not_converged
+from .onset import frequency_at_onset, onset_of
 from .timeline import Timeline, picked
 
 _NEAR_UNDERFLOW = 1e-200
@@ -44,12 +45,13 @@ class LifeMeasures:
             for place, (name, law) in enumerate(laws.items())
         }
         self._timeline = Timeline(self._laws)
+        self._repaired = [name for name, law in self._laws.items() if law.timed and law.repaired]
 
     def mttf(self) -> float:
         """Return the integral of the reliability over all time."""
         self._refuse_repair()
         self._refuse_batch()
-        self._timeline.each(lambda law: law.intensity(_FOREVER))  # any expression may rise again
+        self._require_densities()
         edges = self._timeline.landmarks()
         if self._reliability(_FOREVER)[0] > 0:
             if self._model.groups:
@@ -66,34 +68,55 @@ class LifeMeasures:
         """Return the expected number of system failures per unit of time."""
         times = as_times(t, self._laws)
         given = self._timeline.at(times)
-        return given.shaped(self._flows(self._timeline, times, given).sum(axis=-1))
+        return given.shaped(self._frequency(times, given))
 
     def mean_failure_frequency(self, t: Any) -> Any:
         """Return the expected number of system failures up to each time, divided by it."""
         times = as_times(t, self._laws)
-        self._timeline.at(np.zeros(times.shape))  # which checks that times and batches broadcast
+        start = self._timeline.at(np.zeros(times.shape))
+        if not self._repaired and np.all(times > 0):  # it fails only once
+            self._require_densities()
+            before, after = (
+                probability(self._diagram, *x, 0) for x in (start, self._timeline.at(times))
+            )
+            if np.all(after - before >= 1e-4 * after):
+                return start.shaped(np.asarray((after - before) / times))
         ends, places = np.unique(times, return_inverse=True)
         batch = self._timeline.batch
 
-        def frequency(timeline: Timeline, t: Array) -> Array:
-            return self._causes(timeline, t.reshape(-1, *(1 for _ in batch))).sum(axis=-1)  # type: ignore[no-any-return]
+        def frequency(timeline: Timeline, t: Array) -> Any:
+            return self._causes(timeline, t.reshape(-1, *(1 for _ in batch))).sum(axis=-1)
 
         means = self._timeline.means(frequency, ends)
+        if len(ends) and ends[0] == 0:
+            means[0] = np.ravel(self.failure_frequency(0))
         return picked(means, places.reshape(times.shape), batch)
 
     def hazard(self, t: Any) -> Any:
         """Return the failure rate of a system that still works."""
         self._refuse_repair()
         times = as_times(t, self._laws)
+        result = self._hazard(times)
+        if (open_ended := np.isinf(times) & np.isnan(result)).any():
+            late = min(float(self._timeline.landmarks()[-1]), 1e290) * 1e9
+            earlier, later = (
+                self._hazard(np.where(np.isinf(times), x, times)) for x in (late, 9 * late)
+            )
+            if not np.allclose(earlier[open_ended], later[open_ended], rtol=1e-9, atol=0):
+                raise ModelError("the hazard does not settle at a rate", "give a finite time t")
+            result = np.where(open_ended, later, result)
+        return result.item() if result.ndim == 0 else result
+
+    def _hazard(self, times: Array) -> Array:
         given = self._timeline.at(times)
         reliability = probability(self._diagram, *given, 1)
-        result = ratio(self._flows(self._timeline, times, given).sum(axis=-1), reliability)
+        result = ratio(self._frequency(times, given), reliability)
         if (faint := reliability < _NEAR_UNDERFLOW).any():
             tails = self._timeline.each(lambda law: law.tail(times))
             log_p, rates = (_columns([tail[k] for tail in tails], given) for k in range(2))
             rows = zip(log_p[faint], given.q[faint], rates[faint], strict=True)
             result[faint] = [self._hazard_past_underflow(*row) for row in rows]
-        return given.shaped(result)
+        return result
 
     def barlow_proschan(self, t: Any) -> Array:
         """Return each component's share of the system failures up to `t`, as (*t.shape, n)."""
@@ -103,7 +126,7 @@ class LifeMeasures:
         timeline, n = self._timeline, len(self._laws)
         ends, places = np.unique(times, return_inverse=True)
         shares, caused, start = np.empty((len(ends), n)), self._caused_at_start(), 0.0
-        repaired = any(law.timed and law.repaired for law in self._laws.values())
+        repaired = bool(self._repaired)
         for row, end in enumerate(ends.tolist()):
             if repaired and math.isinf(end) and (steady := timeline.long_run(self._causes)).any():
                 caused = steady
@@ -119,12 +142,16 @@ class LifeMeasures:
     def _reliability(self, t: Array) -> Array:
         return probability(self._diagram, *self._timeline.at(t), 1)
 
+    def _require_densities(self) -> None:
+        """Refuse an arbitrary expression of time, whose q might fall again."""
+        self._timeline.each(lambda law: law.intensity(np.array(0.0)))
+
     def _refuse_batch(self) -> None:
         if self._timeline.batch:
             raise ModelError(f"{self._what} needs one probability for each component, not a batch")
 
     def _refuse_repair(self) -> None:
-        if names := [name for name, law in self._laws.items() if law.timed and law.repaired]:
+        if names := self._repaired:
             raise ModelError(
                 f"{self._what} would be wrong, since component {brief_list(names)} is repaired; "
                 "use failure_frequency, or reliability for the availability"
@@ -141,6 +168,18 @@ class LifeMeasures:
         intensities = _columns(timeline.each(lambda law: law.intensity(t)), given)
         with np.errstate(invalid="ignore"):
             return self._birnbaum(*given) * intensities
+
+    def _frequency(self, t: Array, given: Probabilities) -> Array:
+        """Return the sum of the flows, or its limit where one is infinity times 0."""
+        flows = self._flows(self._timeline, t, given)
+        result, laws = np.asarray(flows.sum(axis=-1)), list(self._laws.values())
+        for row in map(tuple, np.argwhere(np.isnan(result))):
+            time, steep = float(np.broadcast_to(t, result.shape)[row]), np.isnan(flows[row])
+            result[row] = flows[row][~steep].sum()
+            if result[row] < math.inf:
+                onsets = {i: onset_of(laws[i], time) for i in np.flatnonzero(steep).tolist()}
+                result[row] += frequency_at_onset(self._diagram, given.p[row], given.q[row], onsets)
+        return result
 
     def _causes(self, timeline: Timeline, t: Array) -> Array:
         """The same as an integrand, without the single instants at which a density is infinite."""

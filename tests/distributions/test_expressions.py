@@ -77,6 +77,44 @@ def test_periodic_tests_with_repair_follow_their_markov_chain(rate, repair):
     assert system.unreliability(t=20) == close(-math.expm1(-20 * rate))
 
 
+@pytest.mark.parametrize("period", [175.2, 58.4, 87.6, 116.8, 8760 / 7, 8.76e-2])
+def test_an_instant_within_rounding_of_a_test_is_that_test(period):
+    times, before = period * np.array([1, 3, 7, 50]), -math.expm1(-1e-3 * period)
+    for first in (0, period):
+        tested = event(e("periodic-test", 1e-3, period, first, T))
+        assert tested.unreliability(t=[8760, *times, *np.nextafter(times, 1e9)]) == close(before)
+        assert tested.unreliability(t=8760 + 1e-6) == close(1e-9, 1e-5)
+    # This one is out of service during its tests, the ends included.
+    offline = event(e("periodic-test", 0, 0, 1, period, 0, 0, period / 10, 0, 1, 0, T))
+    assert offline.unreliability(t=[8760, *times]) == close(1)
+    assert event(e("exponential", 1, e("mod", T, period))).unreliability(t=8760) == 0
+    for op in ("floor", "ceil"):
+        assert Evaluator().number(e(op, e("div", T, period))) == round(8760 / period)
+
+
+@pytest.mark.parametrize(
+    ("expression", "mean"),
+    [
+        (e("exponential", 0.01, e("mod", T, 100)), math.exp(-1)),
+        (e("periodic-test", 0.01, 100, 0, e("mul", 3, T)), math.exp(-1)),
+        (e("ite", e("lt", e("mod", e("add", T, 37), 100), 1e-3), 1, 0), 1e-5),
+        (e("and", e("gt", T, 333), e("lt", T, 333.001)), 1e-6),
+        (e("periodic-test", 0, 0, 1, 100, 50, 0, 0.01, 0, 1, 0, T), 1e-4),
+        (e("exp", e("mul", -1e4, T)), 1e-7),
+        (e("min", 1, e("div", T, 400)), 0.8),
+    ],
+)
+def test_the_mean_of_any_expression(expression, mean):
+    assert event(expression).mean_unavailability(1000) == close(mean, 1e-8)
+
+
+def test_only_some_expressions_have_a_steady_state():
+    assert event(e("mul", 0.5, e("GLM", 0, 1, 3, T))).unreliability(t=math.inf) == close(0.125)
+    for arguments in ((1, 10, 0), (1, 2, 10, 0), (1, 1, 1, 10, 0, 0, 1, 1, 1, 0)):
+        with pytest.raises(br.ModelError, match=r"'a'.*no steady state"):
+            event(e("periodic-test", *arguments, T)).unreliability(t=[1, math.inf])
+
+
 def test_a_branch_that_is_not_taken_may_be_undefined():
     delayed = event(e("ite", e("gt", T, 100), e("exponential", 1, e("sub", T, 100)), 0))
     assert delayed.unreliability(t=[50, 101]) == close([0, 1 - math.exp(-1)])

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import bddrel as br
+from bddrel._base.provenance import recording
 from tests.formats.open_psa_text import (
     event,
     gate,
@@ -16,6 +17,7 @@ from tests.formats.open_psa_text import (
     scram_probabilities,
     tag,
 )
+from tests.lifetime.test_measures import close
 
 EXAMPLES = Path("/usr/share/scram/input")
 needs_examples = pytest.mark.skipif(not EXAMPLES.is_dir(), reason="SCRAM's examples are absent")
@@ -108,10 +110,103 @@ def test_a_law_that_holds_only_for_short_missions(write):
     assert br.load(write("m.xml", one_event(call("mul", 0.01, TIME)))).unreliability(t=50) == 0.5
 
 
-def test_units_are_not_converted_in_silence(write):
-    text = one_event(call("exponential", use("r"), TIME), define("r", number(1e-4), unit="years-1"))
-    with pytest.warns(UserWarning, match="line 3: parameter 'r' is in years-1"):
-        br.load(write("m.xml", text))
+FIT = define("r", number(100), unit="FIT")
+YEARLY = define("r", number(0.01), unit="years-1")
+HALF_A_YEAR = define("half", number(0.5), unit="years")
+IN_HOURS, IN_YEARS = (tag("system-mission-time", unit=unit) for unit in ("hours", "years"))
+
+
+@pytest.mark.parametrize(
+    ("expression", "definitions", "exposure", "noted"),
+    [
+        (call("exponential", use("r"), TIME), [FIT], 8.76e-4, "from FIT"),
+        (call("exponential", use("s"), 8760), [FIT, define("s", use("r"))], 8.76e-4, "from FIT"),
+        (call("exponential", use("r", unit="fit"), TIME), [define("r", number(1))], 8.76e-6, "FIT"),
+        (call("exponential", use("r"), IN_HOURS), [YEARLY], 0.01, "from per year"),
+        (call("exponential", use("r"), IN_YEARS), [YEARLY], 0.01, "from per year"),
+        (call("exponential", 0.01, IN_YEARS), [], 0.01, "taken in years"),
+        (call("exponential", 0.01, call("mul", 2, IN_YEARS)), [], 0.02, "hours to years"),
+        (call("exponential", 0.01, use("s")), [define("s", IN_YEARS)], 0.01, "hours to years"),
+        (call("exponential", use("r"), use("half")), [FIT, HALF_A_YEAR], 4.38e-4, "converted"),
+        (call("exponential", use("r"), use("half")), [YEARLY, HALF_A_YEAR], 0.005, ""),
+        (call("exponential", 0.01, use("half")), [HALF_A_YEAR], 0.005, ""),
+        (
+            call("periodic-test", use("r"), use("half"), 0, TIME),
+            [FIT, HALF_A_YEAR],
+            4.38e-4,
+            "from years to hours",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_units_are_converted(write, tmp_path, expression, definitions, exposure, noted):
+    with recording() as entries:
+        system = br.load(write("m.xml", one_event(expression, *definitions)))
+    notes = " ".join(entry.text for entry in entries if entry.kind == "note")
+    assert noted in notes if noted else not notes
+    system.save(tmp_path / "saved.xml")
+    for copy in (system, br.load(tmp_path / "saved.xml")):
+        assert copy.unreliability(t=8760) == close(-math.expm1(-exposure))
+
+
+@pytest.mark.parametrize(
+    ("rate", "definition", "value", "message"),
+    [
+        (call("mul", use("r"), 1e-9), FIT, 1e-7, "line 3: parameter 'r' is in FIT.*arithmetic"),
+        (call("div", use("r"), 8760), YEARLY, 0.01 / 8760, "is in years-1.*not converted"),
+        (use("r"), YEARLY, 0.01, "line 3: parameter 'r' is in years-1.*time is taken.* in years"),
+        (use("r"), define("r", number(0.2), unit="hours"), 0.2, "in hours, but is used as a rate"),
+        (use("r"), define("r", number(0.2), unit="per cycle"), 0.2, "'per cycle' is unknown"),
+    ],
+)
+def test_a_file_that_keeps_its_own_units_keeps_its_results(write, rate, definition, value, message):
+    with pytest.warns(UserWarning, match=message) as warnings:
+        system = br.load(write("m.xml", one_event(call("exponential", rate, TIME), definition)))
+    assert len(warnings) == 1
+    assert system.unreliability(t=10) == close(-math.expm1(-10 * value))
+
+
+def test_a_histogram_that_may_be_one_of_weights(write):
+    weights = call("histogram", 0, call("bin", 0.01, 0.75), call("bin", 0.03, 0.25))
+    with pytest.warns(UserWarning, match=r"line 2: .*'x'.*0\.416667.*SCRAM.*0\.00875"):
+        br.load(write("m.xml", one_event(weights)))
+
+
+@pytest.mark.parametrize("suffix", ["json", "xml"])
+def test_an_infinite_repair_rate_is_instant_repair(write, tmp_path, suffix):
+    forever = '<float value="INF"/>'
+    for expression, values, mean in (
+        (call("GLM", 0.5, 0.01, forever, TIME), [0.5, 0, 0], 0),
+        (
+            call("periodic-test", 0.01, forever, 100, 100, TIME),
+            [0, 1 - math.exp(-1), 1 - math.exp(-0.5)],
+            math.exp(-1),
+        ),
+    ):
+        br.load(write("m.xml", one_event(expression))).save(tmp_path / f"saved.{suffix}")
+        system = br.load(tmp_path / f"saved.{suffix}")
+        assert system.unreliability(t=[0, 200, 350]) == close(values)
+        assert system.mean_unavailability(300) == close(mean)
+        assert system.mean_failure_frequency(300) == close(0.01 * (1 - mean))
+
+
+def test_a_parameter_may_test_an_event_tree_if_it_is_not_used(write):
+    state = tag("test-functional-event", name="alarm", state="failed")
+    definitions = define("r", call("ite", state, 0.1, 0.2)), define("s", use("r"))
+    system = br.load(write("m.xml", one_event(call("add", 0.25, 0.25), *definitions)))
+    assert system.unreliability() == 0.5
+    with pytest.raises(br.ModelError, match=r"line 2: .*'s' depends on the path"):
+        br.load(write("m.xml", one_event(use("s"), *definitions)))
+
+
+def test_the_default_mission_time_is_not_taken_in_silence(write, recwarn):
+    system = br.load(write("m.xml", one_event(call("exponential", 1e-4, TIME))))
+    assert system.unreliability(t=10) == close(-math.expm1(-1e-3))
+    assert not recwarn
+    for ask in (system.unreliability, system.importance, lambda: system.uncertainty(samples=9)):
+        with pytest.warns(UserWarning, match="8,760 hours") as warnings:
+            ask()
+        assert warnings[0].filename == __file__
 
 
 @pytest.mark.parametrize(
@@ -122,7 +217,7 @@ def test_units_are_not_converted_in_silence(write):
         (use("r"), [define("r", "")], "line 3: parameter 'r'.*no expression"),
         (use("r"), [define("r", number(2))], "line 2: basic event 'x'.*outside"),
         (use("r", unit="fit"), [define("r", number(1), unit="hours-1")], "not converted"),
-        (call("exponential", 1, tag("system-mission-time", unit="years")), [], "not converted"),
+        (call("exponential", 1, tag("system-mission-time", unit="fit")), [], "is in 'fit', not in"),
         (call("exponential", -1, TIME), [], "line 2: basic event 'x'.*-1"),
         (call("exponential", 1), [], "1 arguments"),
         (call("div", 0, 0), [], "divisor"),
@@ -175,7 +270,7 @@ def test_groups_agree_with_scram_and_are_saved_as_groups(write, tmp_path, kind, 
     system = br.load(path)
     system.save(saved := tmp_path / "saved.xml")
     for file in (path, saved):
-        assert scram_probabilities(file)["top"] == pytest.approx(system.unreliability(), rel=1e-5)
+        assert scram_probabilities(file)["top"] == close(system.unreliability(t=8760), 1e-5)
     assert br.load(saved)._model.groups == system._model.groups
 
 

@@ -165,3 +165,58 @@ def test_lifetimes_in_the_order_of_the_components():
     assert system.mttf() == close(1 / 3 + 1 / 4 - 1 / 6)
     with pytest.raises(br.ModelError, match="1 items, but the system has 3"):
         system.with_data(lifetimes=[br.Exponential(1)])
+
+
+@pytest.mark.parametrize(
+    ("shapes", "limit"),
+    [
+        ((0.8, 0.8), 0),
+        ((0.5, 0.501), 0),
+        ((0.5, 1), 0),
+        ((0.3, 0.7), 1 / 4),
+        ((1 / 3, 1 / 3, 1 / 3), 1 / 4),
+        ((0.5, 0.499), math.inf),
+        ((0.9,), math.inf),
+    ],
+)
+@pytest.mark.parametrize("start", [0, 100])
+def test_limits_where_densities_are_infinite(shapes, limit, start):
+    # Just after the start, Q = (delay / 4) ^ the sum of the shapes.
+    laws = [br.Weibull(shape, 4, start) for shape in shapes]
+    system = br.parallel(range(len(laws))).with_data(lifetimes=laws)
+    assert system.hazard(start) == close(limit)
+    assert system.failure_frequency([start, 200])[0] == close(limit)
+
+
+def test_a_limit_beside_fixed_probabilities_and_finite_rates():
+    laws = {1: br.Weibull(0.5, 1), 2: stats.gamma(0.5), 4: br.Exponential(3)}
+    bridge = br.from_cuts([{1, 2}, {4, 5}, {1, 3, 4}, {2, 3, 4}, {3, 5}])
+    bridge = bridge.with_data(q={3: 0.1, 5: 0.3}, lifetimes=laws)
+    frequency = 0.97 * 2 / math.sqrt(math.pi) + 3 * 0.3 * 0.9
+    assert bridge.failure_frequency(0) == bridge.mean_failure_frequency(0) == close(frequency)
+    assert bridge.hazard(0) == close(frequency / 0.97)
+
+
+def test_the_hazard_in_the_long_run():
+    pair = with_rates(br.parallel("a", "b"), 1e-3, 2e-3)
+    assert pair.hazard([0, math.inf]) == close([0, 1e-3])
+    assert with_rates(br.k_out_of_n(2, range(3)), 1, 1, 1).hazard(math.inf) == close(2)
+    assert pair.with_data(q={"a": 0.5}).hazard(math.inf) == 0
+    with pytest.raises(br.ModelError, match="does not settle"):
+        one(br.Weibull(2, 1)).hazard(math.inf)
+
+
+def test_the_mean_frequency_without_repair():
+    assert one(br.Weibull(0.01, 1, 5)).mean_failure_frequency(6) == close(-math.expm1(-1) / 6)
+    assert one(br.Exponential(1)).mean_failure_frequency(math.inf) == 0
+    faint = br.series("a", "b").with_data(q={"b": 0.5}, lifetimes=br.Exponential(1e-20))
+    assert faint.mean_failure_frequency(10) == close(0.5e-20)
+
+
+def test_means_that_outlast_the_floats():
+    assert one(stats.lognorm(22)).mttf() == close(math.exp(242))
+    assert one(stats.pareto(1.01, scale=1e-50)).mttf() == close(101e-50)
+    assert one(stats.levy()).mttf() == math.inf
+    for lifetime in (stats.lognorm(25), stats.lognorm(30), br.Exponential(1e-303)):
+        with pytest.raises(br.LimitError, match="floats cannot follow"):
+            one(lifetime).mttf()

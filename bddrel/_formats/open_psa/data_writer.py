@@ -77,7 +77,7 @@ class DataWriter:
             if isinstance(node, str):
                 yield node
             elif node.op == "float":
-                yield f'<float value="{node.value!r}"/>'
+                yield f'<float value="{repr(node.value).replace("inf", "INF")}"/>'
             elif node.op == "parameter":
                 yield f'<parameter name="{self._parameters[node.key]}"/>'
             elif not node.args:

@@ -69,7 +69,8 @@ class LawWriter:
         self._kept.append(root)
         for node in ordered([root], self._places):
             self._places[node.key] = len(self.expressions)
-            row = {"op": node.op, "name" if node.op == "parameter" else "value": node.value}
+            value = number_to_json(node.value) if node.op == "float" else node.value
+            row = {"op": node.op, "name" if node.op == "parameter" else "value": value}
             args = [self._places[arg.key] for arg in node.args]
             self.expressions.append({**row, "args": args or None})
         return self._places[root.key]
@@ -121,7 +122,7 @@ class LawReader:
         op = row["op"].choice(("float", "parameter", *ARITIES))
         if op == "float":
             row.only("op", "value")
-            return constant(row["value"].finite())
+            return constant(row["value"].real())
         if op == "parameter":
             row.only("op", "name", "args")
             return parameter(row["name"].text(), *map(self._earlier, row["args"].items(1)))
