@@ -1,6 +1,7 @@
 """Running jobs on the user's executor, which may be other machines."""
 
 import math
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
@@ -31,9 +32,14 @@ class RemoteJob(Generic[_J, _R]):
         checkpoint()
         chosen, left = self.options, seconds_left()
         seconds = None if math.isinf(left) else max(left, 1e-3)
-        arguments: Any = (*self._call, chosen.engine, seconds, chosen.memory_limit)
+        # Dask takes equal calls for one, and would hand back the future that has just failed.
+        unique = os.urandom(16).hex()
+        arguments: Any = (*self._call, chosen.engine, seconds, chosen.memory_limit, unique)
         assert chosen.executor is not None
-        self._future: Any = chosen.executor.submit(_run_there, *arguments)
+        try:
+            self._future: Any = chosen.executor.submit(_run_there, *arguments)
+        except RuntimeError as error:  # it is broken, or has been shut down
+            raise _executor_error(error) from error
 
     def result(self) -> _R:
         """Wait for the result, within the limits."""
@@ -45,9 +51,11 @@ class RemoteJob(Generic[_J, _R]):
                 checkpoint()
             if not self._future.cancelled():
                 error = self._future.exception()
-                if error is None or isinstance(error, BddrelError) or attempt == _ATTEMPTS:
+                if error is None or isinstance(error, BddrelError):
                     result: _R = self._future.result()
                     return result
+                if attempt == _ATTEMPTS:
+                    raise _executor_error(error) from error
             if attempt < _ATTEMPTS:
                 self._submit()
         raise BddrelError(f"the executor cancelled a job {_ATTEMPTS} times")
@@ -62,8 +70,25 @@ class RemoteJob(Generic[_J, _R]):
         self._future.cancel()
 
 
+def _executor_error(error: BaseException) -> BddrelError:
+    from concurrent.futures import BrokenExecutor
+
+    cause = f"{type(error).__name__}: {error}".rstrip(".")
+    if isinstance(error, BrokenExecutor):
+        return BddrelError(
+            f"a worker of the executor ended abruptly, and it takes no more jobs ({cause})",
+            "make a new executor, with a lower memory_limit if the system killed the worker",
+        )
+    return BddrelError(f"the executor could not run a job ({cause})")
+
+
 def _run_there(
-    function: Callable[[_J], _R], job: _J, engine: str, seconds: float | None, memory: float | None
+    function: Callable[[_J], _R],
+    job: _J,
+    engine: str,
+    seconds: float | None,
+    memory: float | None,
+    _: str,
 ) -> _R:
     with options(engine, seconds, memory, progress=None, executor=None), budget():
         return function(job)
