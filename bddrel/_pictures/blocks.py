@@ -1,25 +1,29 @@
-"""Reliability block diagrams: by series and parallel structure, by paths, or by cuts."""
+"""Reliability block diagrams: by series, parallel and network structure, by paths, or by cuts."""
 
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .._base.figures import count_text, counted
+from .._bdd.diagram import Diagram
 from .._cut_sets.family import minimal_sets
 from .._model.formula import TRUE, Formula, Op
+from .._structure.circuits import Link, circuit_of
 from .._structure.decomposition import decomposition
 from .canvas import BLUE, FOLDED, GREY, INK, WHITE, Canvas, Line, Point, Style, extent
 from .folding import Branch, blocks_as_sets, by_size, components_under, unfolded
+from .grid import Grid, on_grid
 from .picture import Picture
 from .subject import Subject
+from .wiring import GAP, LEAD, Wiring
 
 _OTHER_KINDS = "draw 'tree' or 'bdd' instead"
-_LEAD = 14  # the wire on each side of a part
-_GAP = 14  # between parts in parallel
 _FRAME = Style(dashed=True, width=1, stroke=GREY)
 _ROW_WIDTH = 1100
 _MAX_SEARCHED = 20_000  # nodes in which to look for modules that are not series or parallel
+
+_Network = tuple[tuple[Link, ...], tuple[int, ...]]  # its links, and the order of their first use
 
 
 @dataclass(eq=False)
@@ -32,38 +36,54 @@ class _Part:
     style: Style = FOLDED
     hint: str = ""
     framed: bool = False
+    grid: Grid | None = None  # of a network, whose links are the `parts`
+    leads: bool = True  # false for a box that its network wires from above and below
     size: Point = (0, 0)
 
     @property
     def voter(self) -> float:
         return max(34, extent(self.lines)[0] + 10) if self.op is Op.ATLEAST else 0
 
+    @property
+    def wiring(self) -> Wiring | None:
+        sizes, plain = [x.size for x in self.parts], [x.op is None for x in self.parts]
+        return self.grid and Wiring(self.grid, sizes, plain)
+
 
 def draw_blocks(subject: Subject) -> Picture:
-    """Draw the series, parallel and k-out-of-n structure, as found from the function."""
+    """Draw the series, parallel, k-out-of-n and network structure, as found from the function."""
     subject.structure.require_monotone("a block diagram", _OTHER_KINDS)
     diagram = subject.structure.diagram
-    tree = blocks_as_sets(decomposition(diagram, diagram.size <= _MAX_SEARCHED), "paths")
-
+    tree = decomposition(diagram, diagram.size <= _MAX_SEARCHED)
+    tree, networks = _with_networks(tree, _first_uses(subject.model.formula, tree))
+    tree = blocks_as_sets(tree, "paths")
     first_use = _first_uses(subject.model.formula, tree)
 
     def arguments(literal: int) -> list[int]:
-        if (gate := tree.gate_of(literal)) is None or gate.op is Op.BLOCK:
+        if (gate := tree.gate_of(literal)) is None or (gate.op is Op.BLOCK and gate.block):
             return []
-        return list(gate.args) if gate.block else sorted(gate.args, key=lambda a: first_use[a >> 1])
+        if gate.block or gate.op is Op.BLOCK:
+            return list(gate.args)
+        return sorted(gate.args, key=lambda arg: first_use[arg >> 1])
 
     branches = unfolded(tree.top, arguments, subject.limit, subject.depth)
     parts: dict[Branch, _Part] = {}
     for branch in reversed(branches):
-        parts[branch] = _part_of(subject, tree, branch, [parts[c] for c in branch.children])
+        inside = [parts[child] for child in branch.children]
+        parts[branch] = _part_of(subject, tree, branch, inside, networks)
     gates = [gate for branch in branches if (gate := tree.gate_of(branch.literal))]
     notes = []
     if any(part.framed for part in parts.values()):
         notes.append(
-            "The framed part is not series-parallel. It is drawn by its minimal paths, "
-            "and blocks of one name are one component."
+            "The framed part is not series-parallel, nor a small network. It is drawn by its "
+            "minimal paths, and blocks of one name are one component."
         )
-    if any(gate.op is Op.BLOCK for gate in gates):
+    grids = [part.grid for part in parts.values() if part.grid]
+    if any(link.one_way for grid in grids for link in grid.links):
+        notes.append("A block with an arrow beside it conducts only that way.")
+    if any(grid.crossings() for grid in grids):
+        notes.append("A wire that hops over another does not touch it.")
+    if any(gate.op is Op.BLOCK and gate.block for gate in gates):
         notes.append("A module that is not series-parallel is folded; draw 'cuts' or 'tree'.")
     if any(branch.abridged for branch in branches):
         notes.append(
@@ -112,19 +132,37 @@ def _first_uses(written: Formula, tree: Formula) -> dict[int, int]:
     return ranks
 
 
-def _part_of(subject: Subject, tree: Formula, branch: Branch, inside: list[_Part]) -> _Part:
+def _with_networks(tree: Formula, first_use: dict[int, int]) -> tuple[Formula, list[_Network]]:
+    """Find the blocks that are networks. Each loses its diagram, and its `k` is its number."""
+    gates, networks = list(tree.gates), list[_Network]()
+    nested: set[int] = set()  # in a network, which may run through them backwards
+    for place, gate in reversed(list(enumerate(tree.gates))):
+        inside = tree.n + 1 + place in nested
+        if isinstance(gate.block, Diagram):
+            order = sorted(range(len(gate.args)), key=lambda i: first_use[gate.args[i] >> 1])
+            if links := circuit_of(gate.block, order, one_way=not inside):
+                gates[place], inside = gate._replace(block=None, k=len(networks)), True
+                networks.append((tuple(links), tuple(order)))
+        nested.update(arg >> 1 for arg in gate.args if inside)
+    return replace(tree, gates=tuple(gates)), networks
+
+
+def _part_of(
+    subject: Subject, tree: Formula, branch: Branch, inside: list[_Part], networks: list[_Network]
+) -> _Part:
     if (gate := tree.gate_of(branch.literal)) is None:
         node = branch.literal >> 1
         return _component(subject, node - 1) if node else _constant(branch.literal)
     count = len(gate.args)
-    if inside:
+    if inside and gate.op is Op.BLOCK and not branch.left_out:
+        return _Part(gate.op, inside, grid=on_grid(*networks[gate.k]))
+    if inside and gate.op is not Op.BLOCK:
         vote = [Line(f"{gate.k}/{count}")] if gate.op is Op.ATLEAST else []
         return _Part(gate.op, inside + _more(branch.left_out), vote, framed=gate.block is not None)
     members = components_under(tree, branch.literal)
     joining = {Op.AND: "series", Op.OR: "parallel", Op.ATLEAST: f"{gate.k}-out-of-{count}"}
-    heading = (
-        f"{'module' if gate.block else joining[gate.op]}, {counted(len(members), 'component')}"
-    )
+    what = "module" if gate.block else joining.get(gate.op, "network")
+    heading = f"{what}, {counted(len(members), 'component')}"
     return _Part(lines=[Line(heading), *subject.listed(members, 30)])
 
 
@@ -150,15 +188,15 @@ def _picture(subject: Subject, top: _Part, title: str, notes: list[str]) -> Pict
     canvas = Canvas()
     rows = _rows(top)
     pending: list[tuple[_Part, float, float]] = []
-    end, floor = (-float(_LEAD), 0.0), -rows[0].size[1] / 2
+    end, floor = (-float(LEAD), 0.0), -rows[0].size[1] / 2
     canvas.ellipse(end, (7, 7), Style(INK))
     for row in rows:
-        y, turn = floor + row.size[1] / 2, floor - _GAP
-        back = [(end[0], turn), (-_LEAD, turn), (-_LEAD, y)] if pending else []
+        y, turn = floor + row.size[1] / 2, floor - GAP
+        back = [(end[0], turn), (-LEAD, turn), (-LEAD, y)] if pending else []
         canvas.wire(end, *back, (0, y))
         pending.append((row, 0.0, y))
-        end, floor = (row.size[0], y), floor + row.size[1] + 2 * _GAP
-    canvas.wire(end, end := (end[0] + _LEAD, end[1]))
+        end, floor = (row.size[0], y), floor + row.size[1] + 2 * GAP
+    canvas.wire(end, end := (end[0] + LEAD, end[1]))
     canvas.ellipse(end, (7, 7), Style(INK))
     while pending:
         pending += _draw(canvas, *pending.pop())
@@ -184,13 +222,15 @@ def _measured(part: _Part) -> Point:
     """Return the size of a part, with the wires that lead in and out at half its height."""
     if part.op is None:
         width, height = extent(part.lines)
-        return max(44, width + 16) + 2 * _LEAD, max(30, height + 12)
+        return max(44, width + 16) + 2 * LEAD, max(30, height + 12)
+    if wiring := part.wiring:
+        return wiring.size
     widths, heights = zip(*(inner.size for inner in part.parts), strict=True)
     if part.op is Op.AND:
         return sum(widths), max(heights)
-    height = sum(heights) + _GAP * (len(heights) - 1 + 2 * part.framed)
-    voter = part.voter + _LEAD if part.voter else 0
-    return max(widths) + 2 * _LEAD + voter, max(height, part.voter)
+    height = sum(heights) + GAP * (len(heights) - 1 + 2 * part.framed)
+    voter = part.voter + LEAD if part.voter else 0
+    return max(widths) + 2 * LEAD + voter, max(height, part.voter)
 
 
 def _draw(canvas: Canvas, part: _Part, x: float, y: float) -> list[tuple[_Part, float, float]]:
@@ -199,27 +239,31 @@ def _draw(canvas: Canvas, part: _Part, x: float, y: float) -> list[tuple[_Part, 
     if part.op is Op.AND:
         starts = itertools.accumulate((inner.size[0] for inner in part.parts), initial=x)
         return [(inner, start, y) for inner, start in zip(part.parts, starts, strict=False)][::-1]
-    left, right = x + _LEAD, x + width - _LEAD
-    canvas.wire((x, y), (left, y))
-    canvas.wire((right, y), (x + width, y))
+    if wiring := part.wiring:
+        entries = zip(part.parts, wiring.draw(canvas, x, y), strict=True)
+        return [(replace(inner, leads=leads), x, y) for inner, (x, y, leads) in entries]
+    left, right = x + LEAD, x + width - LEAD
+    if part.leads:
+        canvas.wire((x, y), (left, y))
+        canvas.wire((right, y), (x + width, y))
     if part.op is None:
         canvas.box((x + width / 2, y), (right - left, height), part.style, hint=part.hint)
         canvas.text((x + width / 2, y), part.lines)
         return []
     if part.framed:
-        canvas.box((x + width / 2, y), (width - _LEAD, height), _FRAME, 8)
+        canvas.box((x + width / 2, y), (width - LEAD, height), _FRAME, 8)
     if voter := part.voter:
-        canvas.wire((right - voter - _LEAD, y), (right - voter, y))
+        canvas.wire((right - voter - LEAD, y), (right - voter, y))
         canvas.box((right - voter / 2, y), (voter, 34), Style(WHITE), 17)
         canvas.text((right - voter / 2, y), part.lines)
-        right -= voter + _LEAD
-    placed, top = [], y - height / 2 + _GAP * part.framed
+        right -= voter + LEAD
+    placed, top = [], y - height / 2 + GAP * part.framed
     for inner in part.parts:
         middle, start = top + inner.size[1] / 2, (left + right - inner.size[0]) / 2
         canvas.wire((left, middle), (start, middle))
         canvas.wire((start + inner.size[0], middle), (right, middle))
         placed.append((inner, start, middle))
-        top += inner.size[1] + _GAP
+        top += inner.size[1] + GAP
     for side in (left, right):
         canvas.wire((side, min(y, placed[0][2])), (side, max(y, placed[-1][2])))
     return placed[::-1]

@@ -41,6 +41,7 @@ class Line(NamedTuple):
     text: str
     size: float = 13
     colour: str = INK
+    flush_left: bool = False
 
     @property
     def width(self) -> float:
@@ -73,7 +74,7 @@ class Canvas:
 
     def __init__(self) -> None:
         self.outlines: list[tuple[Point, list[Segment], Style, str]] = []
-        self.texts: list[tuple[Point, Line]] = []  # each by the middle of its baseline
+        self.texts: list[tuple[Point, Line]] = []  # each by its baseline's middle, or its start
         self._left = self._top = math.inf
         self._right = self._bottom = -math.inf
 
@@ -120,6 +121,12 @@ class Canvas:
             self.texts.append(((x, y + 0.97 * line.size), line))
             y += LINE_HEIGHT * line.size
 
+    def text_from(self, corner: Point, line: Line) -> None:
+        """Write a line to the right of `corner`, and below it."""
+        x, y = corner
+        self._cover([corner, (x + line.width, y + LINE_HEIGHT * line.size)])
+        self.texts.append(((x, y + 0.97 * line.size), line._replace(flush_left=True)))
+
     def caption(self, notes: Iterable[str]) -> None:
         """Write notes under everything else."""
         columns = max(56, min(140, int((self._right - self._left) / 6)))
@@ -145,8 +152,9 @@ class Canvas:
                 f' stroke-width="{style.width:g}"{dashes}>{_title(hint) if hint else ""}</path>'
             )
         rows += [
-            f'<text x="{x:.1f}" y="{y:.1f}" font-size="{line.size:g}" fill="{line.colour}">'
-            f"{html.escape(line.text, quote=False)}</text>"
+            f'<text x="{x:.1f}" y="{y:.1f}" font-size="{line.size:g}" fill="{line.colour}"'
+            + ' text-anchor="start"' * line.flush_left
+            + f">{html.escape(line.text, quote=False)}</text>"
             for (x, y), line in self.texts
         ]
         return "\n".join([*rows, "</svg>\n"])

@@ -11,6 +11,8 @@ from .layout import Layout, Node
 from .picture import Picture
 from .subject import Subject
 
+LEGEND = "Follow a solid line if the part works, and a dashed line if it has failed."
+
 _MAX_FLATTENED = 100_000
 
 
@@ -22,7 +24,22 @@ def draw_decisions(subject: Subject) -> Picture:
         if flat.size - 2 <= subject.limit or _outer_size(diagram) > subject.limit:
             diagram = flat
     opened, closed = _top_nodes(diagram, subject.limit, subject.depth)
-    nodes = _described(subject, diagram, opened, closed)
+    canvas = laid_out(diagram, _described(subject, diagram, opened, closed), opened)
+    notes = [LEGEND]
+    if subject.given:
+        notes.append("Figures are the reliability at each node.")
+    if any(diagram.tests[diagram.level[node]] < 0 for node in opened):
+        notes.append("Folded by module: a module is tested as a whole, like one component.")
+    if closed:
+        notes.append(
+            f"Folded by depth: the top {len(opened):,} of {counted(diagram.size - 2, 'node')} are "
+            "shown, and … stands for the rest. Raise limit or depth for more."
+        )
+    return Picture(canvas, subject.title("Decision diagram"), notes)
+
+
+def laid_out(diagram: Diagram, nodes: dict[int, Node], opened: set[int]) -> Canvas:
+    """Draw nodes level by level, with the lines that leave those that are `opened`."""
     layout = Layout("nodesep=0.3; ranksep=0.4")
     number = {node: layout.node(shown.size, shown.is_round) for node, shown in nodes.items()}
     ranks = defaultdict(list)
@@ -41,17 +58,16 @@ def draw_decisions(subject: Subject) -> Picture:
         route.draw(canvas, Style(dashed=failed))
     for centre, shown in zip(centres, nodes.values(), strict=True):
         shown.draw(canvas, centre)
-    notes = ["Follow a solid line if the part works, and a dashed line if it has failed."]
-    if subject.given:
-        notes.append("Figures are the reliability at each node.")
-    if any(diagram.tests[diagram.level[node]] < 0 for node in opened):
-        notes.append("Folded by module: a module is tested as a whole, like one component.")
-    if closed:
-        notes.append(
-            f"Folded by depth: the top {len(opened):,} of {counted(diagram.size - 2, 'node')} are "
-            "shown, and … stands for the rest. Raise limit or depth for more."
-        )
-    return Picture(canvas, subject.title("Decision diagram"), notes)
+    return canvas
+
+
+def terminals(diagram: Diagram, opened: set[int]) -> dict[int, Node]:
+    """Return the ends, 0 and 1, that the `opened` nodes reach."""
+    children = {int(side[node]) for node in opened for side in (diagram.low, diagram.high)}
+    return {
+        end: Node([Line(str(end))], Style(GREEN if end else RED))
+        for end in sorted({0, 1} & {diagram.root, *children})
+    }
 
 
 def _flat_size(diagram: Diagram) -> int:
@@ -118,7 +134,4 @@ def _described(
                 members = _members(diagram, -test)
                 modules[test] = [Line(f"module of {len(members):,}"), *subject.listed(members, 20)]
             nodes[node] = Node([*modules[test], *figure], Style(BLUE, dashed=True))
-    children = {int(side[node]) for node in opened for side in (diagram.low, diagram.high)}
-    for end in sorted({0, 1} & {diagram.root, *children}):
-        nodes[end] = Node([Line(str(end))], Style(GREEN if end else RED))
-    return nodes
+    return nodes | terminals(diagram, opened)

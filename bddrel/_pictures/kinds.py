@@ -11,6 +11,7 @@ from .._model.network import Network
 from .._probability.structure_function import StructureFunction
 from .blocks import draw_blocks, draw_sets
 from .decisions import draw_decisions
+from .derivation import draw_derivation
 from .fault_tree import draw_fault_tree
 from .network import draw_network
 from .picture import Picture
@@ -24,6 +25,7 @@ KINDS: dict[str, tuple[Callable[[Subject], Picture], int]] = {
     "paths": (partial(draw_sets, kind="paths"), 80),
     "cuts": (partial(draw_sets, kind="cuts"), 60),
     "bdd": (draw_decisions, 60),
+    "derivation": (draw_derivation, 30),
     "tree": (draw_fault_tree, 40),
     "network": (draw_network, 120),
 }

@@ -94,8 +94,9 @@ def _by_matplotlib(canvas: Canvas, kind: str, zoom: float) -> bytes:
         path = Path([start, *(point for s in segments for point in s)], [Path.MOVETO, *codes])
         dashes = "--" if style.dashed else "-"
         axes.add_artist(PathPatch(path, fc=style.fill, ec=style.stroke, lw=style.width, ls=dashes))
-    for (x, y), (text, size, colour) in canvas.texts:
-        axes.text(x, y, text, size=size * _DEJAVU_SCALE, c=colour, ha="center", parse_math=False)
+    for (x, y), (text, size, colour, flush_left) in canvas.texts:
+        align = "left" if flush_left else "center"
+        axes.text(x, y, text, size=size * _DEJAVU_SCALE, c=colour, ha=align, parse_math=False)
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=72 * zoom, facecolor="white")
     return file.getvalue()

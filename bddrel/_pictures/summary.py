@@ -4,9 +4,9 @@ import html
 
 from .._base.errors import ModelError
 from .._base.figures import counted
-from .._base.names import brief_list
+from .._base.names import Name, brief_list
 from .._model.combine import Combination, combined
-from .._model.formula import Op
+from .._model.formula import TRUE, Formula, Op
 from .._model.model import Model
 from .._model.network import Network
 
@@ -69,17 +69,24 @@ def _formula_text(model: Model) -> str | None:
     formula = model.formula
     if formula.n + len(formula.gates) > _LONGEST_FORMULA // 2:
         return None
-    if formula.top <= 1:
+    if not any(arg <= TRUE for gate in formula.gates for arg in gate.args):
+        return _spelt(formula, model.components)
+    from .simplest import simplified
+
+    texts = (_spelt(simpler, model.components) for simpler in simplified(formula))
+    return min(filter(None, texts), key=len, default=None)
+
+
+def _spelt(formula: Formula, components: tuple[Name, ...]) -> str | None:
+    if formula.top <= TRUE:
         return "always works" if formula.top else "never works"
-    names = (n if isinstance(n, str) and n.isidentifier() else repr(n) for n in model.components)
-    texts: list[tuple[str, Op | None]] = [("false", None), *((name, None) for name in names)]
+    names = (n if isinstance(n, str) and n.isidentifier() else repr(n) for n in components)
+    texts: list[tuple[str, Op | None]] = [("", None), *((name, None) for name in names)]
 
     def operand(literal: int, under: Op | None) -> str:
         text, op = texts[literal >> 1]
         bracketed = op is not None and (literal & 1 or under not in (None, op))
-        return (
-            "true" if literal == 1 else "~" * (literal & 1) + (f"({text})" if bracketed else text)
-        )
+        return "~" * (literal & 1) + (f"({text})" if bracketed else text)
 
     for gate in formula.gates:
         if gate.block is not None or not 0 < len(gate.args) <= _LONGEST_FORMULA:

@@ -33,10 +33,11 @@ class Pictures(Core):
 
         Parameters
         ----------
-        kind : {"blocks", "paths", "cuts", "bdd", "tree", "network"}, optional
-            The block diagram; the minimal paths or cuts as a block diagram; the decision diagram;
-            the fault tree; or the network. The last three need Graphviz. By default a network is
-            drawn as one, a fault tree or a non-monotone system as a tree, and the rest as blocks.
+        kind : {"blocks", "paths", "cuts", "bdd", "derivation", "tree", "network"}, optional
+            The block diagram; the minimal paths or cuts as a block diagram; the decision diagram,
+            alone or beside the steps of `explain`; the fault tree; or the graph that the system
+            was made from. The last four need Graphviz. By default a network is drawn as one, a
+            fault tree or a non-monotone system as a tree, and the rest as blocks.
         p, q, t : optional
             As for `reliability`. With these, the decision diagram shows the reliability at each
             node, and the others show each component's probability.
@@ -51,6 +52,17 @@ class Pictures(Core):
         -------
         Picture
             With the text ``.svg``, and ``.save(path)`` for SVG, PNG and PDF.
+
+        Raises
+        ------
+        ModelError
+            If the kind does not suit the system, as "blocks" for one that is not monotone.
+        BddrelError
+            If Graphviz is needed, and not installed.
+
+        See Also
+        --------
+        bddrel.plot : Curves and charts.
 
         Examples
         --------

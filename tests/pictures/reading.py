@@ -19,6 +19,7 @@ class Shape(NamedTuple):
     filled: bool
     dashed: bool
     hint: str | None
+    curved: bool = False
 
     @property
     def bounds(self):
@@ -38,7 +39,7 @@ def shapes(picture):
         numbers = list(map(float, re.findall(r"-?[\d.]+", path.get("d"))))
         points = list(zip(numbers[::2], numbers[1::2], strict=True))
         filled, dashed = path.get("fill") != "none", "stroke-dasharray" in path.attrib
-        found.append(Shape(points, filled, dashed, path.findtext("{*}title")))
+        found.append(Shape(points, filled, dashed, path.findtext("{*}title"), "C" in path.get("d")))
     return found
 
 
@@ -64,18 +65,41 @@ def assert_tidy(picture):
 
 @functools.cache
 def _circuit(picture):
+    """Return the boxes and straight wires, and which of them can pass a current to which."""
     drawn = shapes(picture)
     parts = [shape for shape in drawn if shape.filled]
+    hops, arrows = [], []
     for wire in (shape for shape in drawn if not shape.filled and not shape.dashed):
-        parts += [wire._replace(points=list(pair)) for pair in itertools.pairwise(wire.points)]
+        (x0, y0), (x1, y1) = wire.points[:2]
+        if wire.curved:
+            hops.append((wire.points[0], wire.points[-1]))
+        elif x0 != x1 and y0 != y1:
+            arrows.append(np.array(wire.points))
+        else:
+            parts += [wire._replace(points=list(pair)) for pair in itertools.pairwise(wire.points)]
     low, high = np.array([part.bounds for part in parts]).reshape(-1, 2, 2).transpose(1, 0, 2)
     meets = (low[:, None] <= high + 0.2).all(axis=2)
-    return parts, nx.from_numpy_array(meets & meets.T)
+    contacts = nx.from_numpy_array(meets & meets.T, create_using=nx.DiGraph)
+
+    def at(point):
+        return [place for place, part in enumerate(parts) if part.touches(point)]
+
+    for start, end in hops:
+        pairs = list(itertools.product(at(start), at(end)))
+        contacts.add_edges_from(pairs + [pair[::-1] for pair in pairs])
+    for barb, tip, other in arrows:
+        [behind] = set(at((barb + other) / 2)) & set(at(tip))
+        contacts.remove_edges_from((ahead, behind) for ahead in at(tip))
+    return parts, contacts
 
 
 def conducts(picture, working):
     """Whether wires and the blocks named in `working` join the two ends of a block diagram."""
     parts, contacts = _circuit(picture)
     ends = [place for place, part in enumerate(parts) if part.filled and not part.hint]
-    live = [place for place, part in enumerate(parts) if not part.hint or part.hint in working]
-    return nx.has_path(contacts.subgraph(live), *ends)
+    reached, pending = set(), ends[:1]
+    while pending:
+        if (place := pending.pop()) not in reached and parts[place].hint in (None, *working):
+            reached.add(place)
+            pending += contacts[place]
+    return ends[1] in reached

@@ -30,7 +30,7 @@ def test_blocks_conduct_when_the_system_works(paths):
 def test_series_parallel_structure_is_found_from_the_paths():
     picture = br.from_paths(SEVEN).draw()
     assert (hints(picture), picture.notes) == (list("1234567"), ())
-    assert "not series-parallel" in br.from_paths(BRIDGE_PATHS).draw("blocks").notes[0]
+    assert "not series-parallel" in br.from_paths([{1, 2}, {2, 3}, {3, 4}]).draw().notes[0]
 
 
 def test_votes_are_shown_and_the_users_order_is_kept():
