@@ -1,10 +1,10 @@
-"""Uncertainty sampling beside SCRAM, and exact signatures.
+"""Uncertainty sampling and PFDavg beside SCRAM, and exact signatures.
 
 Run as `python -m benchmarks.engineering`. Each time runs from reading the file, or from the graph,
-to the result, inside one process whose kernels are already compiled. It is the best of three,
-or of fewer once ten seconds have passed.
+to the result, inside one process whose kernels are already compiled. It is the best of three.
 """
 
+import math
 import shutil
 import subprocess
 import sys
@@ -22,6 +22,7 @@ from tests.support import DATA
 ARALIA = DATA / "aralia"
 SAMPLES = 10_000
 SIGNATURE_SECONDS = 10
+MONTH, YEAR = 730, 8760
 
 
 def best_of_three(action):
@@ -62,6 +63,41 @@ def uncertainty_row(name, folder):
     return f"{SAMPLES:,} samples of {name}", ours, target, ours <= theirs / 10
 
 
+def with_proof_tests(source, folder):
+    """Copy a tree, with its events tested monthly and yearly by turns, and each its own rate."""
+    tree = ElementTree.parse(source)
+    for place, event in enumerate(tree.iter("define-basic-event")):
+        event.remove(event.find("float"))
+        law, interval = ElementTree.SubElement(event, "periodic-test"), (MONTH, YEAR)[place % 2]
+        for value in (1e-6 * (1 + place / 10), interval, interval):
+            ElementTree.SubElement(law, "float", value=str(value))
+        ElementTree.SubElement(law, "system-mission-time")
+    tree.write(path := folder / f"tested-{source.name}")
+    return path
+
+
+def scram_pfd(path, hours):
+    options = ["--bdd", "--probability", "true", "--sil", "true", "--time-step", "1", "-l", "1"]
+    command = ["scram", *options, "--mission-time", str(hours), path]
+    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    return float(report.find(".//safety-integrity-levels").get("PFD-avg"))
+
+
+def pfd_rows(name, folder):
+    path = with_proof_tests(ARALIA / f"{name}.xml", folder)
+    ours, mean = best_of_three(lambda: br.load(path).mean_unavailability(10 * YEAR))
+    theirs, stepped = best_of_three(partial(scram_pfd, path, 10 * YEAR))
+    if not math.isclose(mean, stepped, rel_tol=0.01):
+        sys.exit(f"{name}: PFDavg is {mean:.6g}, but SCRAM's is {stepped:.6g}")
+    target = f"under SCRAM's {theirs:.2f} s at a one-hour step (ratio {ours / theirs:.3f})"
+    yield f"PFDavg of {name}, tested monthly and yearly for ten years", ours, target, ours < theirs
+    # Reading and compiling are left out here, since they would hide how the integral grows.
+    system = br.load(path)
+    few, many = (best_of_three(partial(system.mean_unavailability, y * YEAR))[0] for y in (10, 100))
+    target = f"13 times the {few:.3f} s of ten years (ratio {many / few:.1f})"
+    yield "The integral alone, with ten times the tests", many, target, many <= 13 * few
+
+
 def signature_row(name, make):
     seconds, signature = best_of_three(lambda: make().signature())
     if sum(signature) != 1 or min(signature) < 0:
@@ -74,6 +110,7 @@ def main():
         sys.exit(f"this benchmark needs SCRAM, and the Aralia trees in {ARALIA}")
     with tempfile.TemporaryDirectory() as folder:
         rows = [uncertainty_row(name, Path(folder)) for name in ("baobab1", "edfpa15b")]
+        rows += pfd_rows("baobab1", Path(folder))
     grid = partial(br.from_network, nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])
     rows.append(signature_row("baobab1", partial(br.load, ARALIA / "baobab1.xml")))
     rows.append(signature_row("the 6×6 grid", grid))

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import bddrel as br
+from bddrel._distributions.proof_tests import ProofTested
 
 EXAMPLES = Path("/usr/share/scram/input")
 pytestmark = pytest.mark.skipif(
@@ -126,3 +127,27 @@ def test_uncertainty_with_a_shared_parameter():
     mean, std = (float(measure.find(tag).get("value")) for tag in ("mean", "standard-deviation"))
     assert result.mean == pytest.approx(mean, abs=4 * result.standard_error)
     assert result.std == pytest.approx(std, rel=0.03)
+
+
+def scram_pfd(path, time, step):
+    options = ["--probability", "true", "--sil", "true", "--time-step", str(step)]
+    command = ["scram", *options, "--mission-time", str(time), path]
+    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    return float(report.find(".//safety-integrity-levels").get("PFD-avg"))
+
+
+@pytest.mark.parametrize("step", [1, 0.125])
+def test_the_mean_of_a_safety_function_within_the_time_step(step):
+    # SCRAM joins the two sides of each test by a line, which adds half a step of the drop.
+    path = EXAMPLES / "HIPPS/HIPPS.xml"
+    mean = br.load(path).mean_unavailability(8760)
+    assert 0 < scram_pfd(path, 8760, step) / mean - 1 < step / 720
+
+
+@pytest.mark.parametrize("options", [{}, {"first": 50, "coverage": 0.7, "repair_rate": 0.05}])
+def test_saved_proof_tests(tmp_path, options):
+    system = br.parallel("a", "b").with_data(lifetimes=ProofTested(1e-4, 300, **options))
+    system = system.with_common_cause(["a", "b"], beta=0.1)
+    system.save(path := tmp_path / "tested.xml")
+    for time in (40, 360, 2000):
+        assert list(scram(path, time=time).values()) == six_digits([system.unreliability(t=time)])
