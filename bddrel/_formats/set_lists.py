@@ -1,11 +1,13 @@
 """Reading path sets or cut sets, one set a line."""
 
 import re
+import sys
 from collections.abc import Iterator
 
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
+from .._base.provenance import warn
 from .._model.builder import Builder
 from .._model.formula import Op
 from .._model.model import Model
@@ -20,6 +22,7 @@ _WORD = r"[^\s,;{}]++"
 _TOKEN = re.compile(
     rf"#.*|{QUOTED}|[,;{{}}]|(?P<words>{_WORD}(?:\s++(?![#{OPENING_QUOTES}]){_WORD})*+)"
 )
+_ESCAPE = re.compile(r"\\\\|\\x(?!0[aA])[0-9a-f]{2}|\\u[0-9a-f]{4}|\\U[0-9a-f]{8}")
 _OPERATOR = re.compile(r"[&|~^*∐()\[\]]")
 
 
@@ -38,6 +41,7 @@ def read_sets(text: str, source: str, kind: str) -> Model:
     declared, header = declared_kind(text) or (kind, 0)
     if declared != kind:
         raise ModelError(f"{source}, line {header}: this says {declared}, but {kind} were expected")
+    text = _unescaped(text, source)
     lines, listed = [], set[str]()
     for number, line in enumerate(text.split("\n")[header:], header + 1):
         checkpoint()
@@ -55,6 +59,18 @@ def read_sets(text: str, source: str, kind: str) -> Model:
     if not terms:
         raise ModelError(f"{source}: the file holds no sets")
     return builder.model(builder.gate(outer, terms))
+
+
+def _unescaped(text: str, source: str) -> str:
+    """Restore the letters that the command had to print as escapes."""
+
+    def letter(escape: re.Match[str]) -> str:
+        code = int(escape[0][2:] or "0", 16)
+        return chr(code) if escape[0] != "\\\\" and code <= sys.maxunicode else escape[0]
+
+    if (restored := _ESCAPE.sub(letter, text)) != text:
+        warn(f"{source}: escapes such as \\u00e9 are read as the letters that they stand for")
+    return restored
 
 
 def _has_commas(tokens: list[re.Match[str]]) -> bool:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from .._base import provenance
 from .._base.errors import LimitError, ModelError
 from .._base.provenance import warn as warn
+from .foreign import refuse_foreign
 from .sizes import MAX_FILE_BYTES
 
 FilePath: TypeAlias = "str | os.PathLike[str]"
@@ -35,10 +36,16 @@ def shown(path: FilePath) -> str:
 
 def read_text(path: FilePath) -> str:
     """Return a file's text, with no byte-order mark and with `\\n` for every line end."""
-    text = _decoded(read_bytes(path), shown(path))
+    return decoded(read_bytes(path), shown(path))
+
+
+def decoded(data: bytes, source: str) -> str:
+    """Return the same for a file's content."""
+    refuse_foreign(data, source)
+    text = _in_its_encoding(data, source)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ModelError(f"{shown(path)}, line {line}: a NUL character, so this is not a text file")
+        raise ModelError(f"{source}, line {line}: a NUL character, so this is not a text file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")
@@ -73,9 +80,7 @@ def read_bytes(path: FilePath) -> bytes:
     return content
 
 
-def _decoded(data: bytes, source: str) -> str:
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise ModelError(f"{source}: this is a workbook or an archive; export or unpack it first")
+def _in_its_encoding(data: bytes, source: str) -> str:
     encoding = _marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")

@@ -4,13 +4,14 @@ import os
 
 from .._base.errors import LimitError, ModelError, naming
 from .._base.files import write_atomically
+from .._base.provenance import warn
 from .._model.model import Model
 from .open_psa.lowering import Compiler
 from .open_psa.writer import open_psa_text
 from .own.document import own_text
 from .reading import format_by_extension
 from .sizes import MAX_FILE_BYTES
-from .text import FilePath, shown, warn
+from .text import FilePath, shown
 
 
 def write_model(model: Model, path: FilePath, compiler: Compiler) -> None:

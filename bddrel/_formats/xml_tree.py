@@ -10,6 +10,7 @@ from .._base.limits import checkpoint
 
 _PIECE = 1 << 20
 _LATE_DECLARATION = re.compile(r"(\s+)(<\?xml\s[^>]*>)")
+_NOT_MARKUP = r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?.*?(?:\?>|\Z)"
 _OWN_ENTITY = r"&(?!#|(?:lt|gt|amp|quot|apos);)([\w.:-]+);"
 
 
@@ -20,6 +21,8 @@ class Document:
         if late := _LATE_DECLARATION.match(text):
             text = late[2] + late[1] + text[late.end() :]
         self.source, self._text = source, text
+        self._as_parsed: list[Element] = []  # kept only if includes change the tree
+        self._included: list[Document] = []
         builder = TreeBuilder()
         parser = expat.ParserCreate()
         parser.buffer_text = True
@@ -53,7 +56,7 @@ class Document:
 
     def _check_entity_uses(self) -> None:
         # After an outside DTD, expat would drop an unknown entity without a word.
-        for use in re.finditer(rf"(?s)<!--.*?(?:-->|\Z)|{_OWN_ENTITY}", self._text):
+        for use in re.finditer(f"(?s){_NOT_MARKUP}|{_OWN_ENTITY}", self._text):
             if use[1]:
                 self._refuse(use[1], self._text.count("\n", 0, use.start()) + 1)
 
@@ -65,11 +68,27 @@ class Document:
 
     def mentions(self, word: str) -> bool:
         """Return whether a word appears anywhere, which is quicker than asking each element."""
-        return word in self._text
+        return word in self._text or any(other.mentions(word) for other in self._included)
+
+    def remember_places(self) -> None:
+        """Keep the order of the elements, before any is added or removed."""
+        self._as_parsed = list(self.root.iter())
+
+    def adopt(self, other: "Document") -> None:
+        """Answer for the elements of an included file too."""
+        self._included += [other, *other._included]
+        other._included = []
 
     def place(self, element: Element) -> str:
         """Return the file and line of an element."""
-        index = next(i for i, other in enumerate(self.root.iter()) if other is element)
+        return next(
+            document._place_of(index)
+            for document in (self, *self._included)
+            for index, other in enumerate(document._as_parsed or document.root.iter())
+            if other is element
+        )
+
+    def _place_of(self, index: int) -> str:
         lines: list[int] = []
         parser = expat.ParserCreate()
         parser.StartElementHandler = lambda *_: lines.append(parser.CurrentLineNumber)

@@ -1,14 +1,15 @@
 """From a graph with attributes, out of NetworkX or a file, to the model of a network."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
-from .._base.names import Name, as_name, suggestion
+from .._base.names import Name, as_name, brief_list, suggestion
+from .._base.provenance import warn
 from .._distributions.laws import Fixed, Law, fixed
 from .formula import Op, single_gate
 from .model import Model
@@ -81,7 +82,48 @@ def network_model(graph: Graph, terminals: Any, failing: str, terminals_fail: bo
     network = Network(
         names, tuple(ends), directed, tuple(chosen), tuple(edge_inputs), node_inputs, positions
     )
+    idle = [node for node, own in zip(graph.nodes, node_inputs, strict=True) if own is None]
+    _warn_of_unused_data(graph, failing, idle, {node for node in idle if index[node] in chosen})
     return components.model(network)
+
+
+def _warn_of_unused_data(
+    graph: Graph, failing: str, idle: Sequence[Hashable], terminals: Container[Hashable]
+) -> None:
+    """Name the edges and nodes that have data, but were not asked to fail."""
+    nodes = [node for node in idle if _can_fail(graph.nodes[node])]
+    edges = [e[:2] for e in graph.edges if failing == "nodes" and _can_fail(e.attributes)]
+    both = 'failing="both" (--failing both)'
+    for kind, unused, option in (
+        ("edge", edges, both),
+        ("node", [node for node in nodes if node not in terminals], both),
+        (
+            "terminal",
+            [n for n in nodes if n in terminals],
+            "terminals_fail=True (--terminals-fail)",
+        ),
+    ):
+        if unused:
+            warn(f"{kind} {brief_list(unused)} has data, but never fails; {option} makes it count")
+
+
+def _can_fail(attributes: Mapping[str, Any]) -> bool:
+    if _law_of(attributes) is not None:
+        return True
+    perfect = (("p", 1), ("q", 0))
+    return any(
+        attributes.get(side) is not None and np.any(attributes[side] != x) for side, x in perfect
+    )
+
+
+def _law_of(attributes: Mapping[str, Any]) -> Law | None:
+    """Return the attribute `lifetime`, unless it is only a remark, such as a number of years."""
+    given = attributes.get("lifetime")
+    if given is None or isinstance(given, Law):
+        return given
+    from .._distributions.lifetimes import Distribution, is_distribution
+
+    return Distribution(given) if is_distribution(given) else None
 
 
 class _Components:
@@ -91,6 +133,8 @@ class _Components:
         self._places: dict[Name, int] = {}
         self._given: dict[str, dict[Name, Fixed]] = {"p": {}, "q": {}}
         self._aliases: dict[Name, Name] = {}
+        self._laws: dict[Name, Law] = {}
+        self._labels: dict[Name, str] = {}
 
     def add_edge(self, edge: Edge, tail: Name, head: Name) -> int:
         try:
@@ -117,8 +161,11 @@ class _Components:
         by_p, by_q = self._given.values()
         laws: dict[Name, Law] = {**by_p, **by_q}
         laws |= {name: Fixed(by_p[name].p, by_q[name].q) for name in by_p if name in by_q}
+        for name, law in self._laws.items():
+            if laws.setdefault(name, law) != law:
+                raise ModelError(f"component {name!r} has both a probability and another law")
         formula = single_gate(Op.BLOCK, len(self._places), block=network)
-        return Model(tuple(self._places), formula, laws, aliases=self._aliases)
+        return Model(tuple(self._places), formula, laws, self._labels, self._aliases)
 
     def _add(self, name: Name, attributes: Mapping[str, Any]) -> int:
         for side, given in self._given.items():
@@ -134,6 +181,10 @@ class _Components:
                             f"but also {other_side} = {getattr(others[name], other_side)}"
                         )
             given[name] = law
+        if (own := _law_of(attributes)) is not None and self._laws.setdefault(name, own) != own:
+            raise ModelError(f"component {name!r} has {own}, but also {self._laws[name]}")
+        if isinstance(label := attributes.get("label"), str) and label.strip() not in ("", name):
+            self._labels.setdefault(name, " ".join(label.split()))
         return self._places.setdefault(name, len(self._places))
 
 

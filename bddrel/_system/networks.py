@@ -20,8 +20,9 @@ def from_network(
 
     An edge's component is its ``name`` attribute, else ``(u, v)``, or ``(u, v, key)`` in a
     multigraph; an undirected edge answers to both orientations. Edges with one name fail
-    together. A node's component is the node itself. Attributes ``p`` or ``q`` become the system's
-    data. Components follow the graph's order, edges before nodes.
+    together. A node's component is the node itself. Attributes become the system's data: ``p``,
+    ``q``, ``lifetime``, or any column of a data table, such as ``mttr``. Components follow the
+    graph's order, edges before nodes.
 
     Parameters
     ----------
@@ -44,4 +45,7 @@ def from_network(
     >>> br.from_network(triangle, ["a", "b"]).works({("b", "a")})
     True
     """
-    return System(network_model(from_networkx(graph), terminals, failing, terminals_fail))
+    from .._formats.networks.attributes import with_attribute_laws
+
+    with_laws = with_attribute_laws(from_networkx(graph), "the graph")
+    return System(network_model(with_laws, terminals, failing, terminals_fail))

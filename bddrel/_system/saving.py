@@ -1,6 +1,9 @@
 """The methods of `System` for writing a system to a file."""
 
+from __future__ import annotations
+
 import os
+from typing import TYPE_CHECKING
 
 from .._base.limits import limited
 from .._bdd.diagram import Diagram
@@ -8,9 +11,41 @@ from .._model.formula import Op, single_gate
 from .._probability.structure_function import StructureFunction
 from .core import Core
 
+if TYPE_CHECKING:
+    from .._formats.data_listing import ComponentData
+
 
 class Saving(Core):
     """The methods of `System` for writing a system to a file."""
+
+    @limited
+    def data(self, t: float | None = None) -> ComponentData:
+        """Return a table of each component's label, law, parameters and q.
+
+        It has the columns of a data table, so it can be saved, edited in a spreadsheet, and given
+        back to `with_data`.
+
+        Parameters
+        ----------
+        t : float, optional
+            The time at which q is given. Without it, a lifetime has no q.
+
+        See Also
+        --------
+        with_data
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pair = br.series("a", "b").with_data(q=0.1, lifetimes={"b": br.Exponential(0.002)})
+        >>> pair.data(t=100)
+        component  label  law           rate    t         q
+        a                 fixed                         0.1
+        b                 exponential  0.002  100  0.181269
+        """
+        from .._formats.data_listing import component_data
+
+        return component_data(self._model, t)
 
     @limited
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -19,8 +54,9 @@ class Saving(Core):
         Parameters
         ----------
         path : str or path-like
-            Ending in ``.json`` for bddrel's own format, which loses nothing, or in ``.xml`` for
-            an Open-PSA fault tree. What Open-PSA cannot hold raises an error or gives a warning.
+            Ending in ``.json`` for bddrel's own format, which loses nothing, in ``.xml`` for an
+            Open-PSA fault tree, or in ``.xlsx`` or ``.csv`` for a fault tree as a table. What a
+            format cannot hold raises an error or gives a warning.
 
         Examples
         --------

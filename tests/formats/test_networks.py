@@ -1,4 +1,5 @@
 import json
+import math
 import random
 import warnings
 
@@ -27,6 +28,7 @@ def read(tmp_path):
     return run
 
 
+@pytest.mark.filterwarnings("ignore:.*(several edges have the name|never fails)")
 @pytest.mark.parametrize("name", WRITERS)
 @pytest.mark.parametrize("graph_type", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
 def test_files_that_networkx_writes(tmp_path, name, graph_type):
@@ -79,7 +81,8 @@ def test_edge_lists(read, text):
 
 
 def test_one_way_edges_in_an_edge_list(read):
-    assert read("a.csv", EDGE_LIST, ["t", "s"], directed=True).reliability() == 0
+    with pytest.warns(UserWarning, match="never works.*one-way"):
+        assert read("a.csv", EDGE_LIST, ["t", "s"], directed=True).reliability() == 0
     text = "u,v,one way\na,s\nb,s,no\na,b,YES\nt,a\nt,b\n"
     assert read("a.csv", text, ["s", "t"]).reliability(0.9) == pytest.approx(ONE_WAY_BRIDGE)
 
@@ -121,10 +124,14 @@ def test_gml_with_repeated_edges_and_labels(read):
     assert system.reliability(0.5) == 0.75
 
 
+@pytest.mark.filterwarnings("ignore:.*several edges have the name")
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.csv", "s,a\na,t\n", "no header row"),
+        ("a.csv", "s,a\nt\n", "line 2: found no header row"),
+        ("a.csv", "von,nach\ns,a\na,t\n", "line 1: .*may be a header or an edge"),
+        ("a.txt", "s New York\nNew York t\n", "line 1: .*not a pair of nodes"),
+        ("a.csv", "u,v,rate,mttr\ns,t,1,soon\n", "line 2: mttr is 'soon'"),
         ("a.csv", "u,v\n", "no edges"),
         ("a.csv", "u,v,p\ns,t,0.5\ns,,0.5\n", "line 3: an edge has no target"),
         ("a.csv", "u,v,p\ns,t,1.5\n", r"line 2: p of edge \('s', 't'\) is 1.5"),
@@ -204,5 +211,137 @@ def test_columns_that_give_the_direction(write, heading, one_way, two_way):
 
 
 def test_a_column_that_may_be_data_is_reported(write):
-    with pytest.warns(UserWarning, match="column 'rate' is not data"):
-        br.load(write("n.csv", "from,to,length,rate\nx,y,12,0.1"))
+    with pytest.warns(UserWarning, match="column 'risk' is not data"):
+        br.load(write("n.csv", "from,to,length,risk\nx,y,12,0.1"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("Site A,Site B,Availability", "from_bus,to_bus,p", "fbus,tbus,p", "Node 1,Node 2,p"),
+        *("A End,Z End,p", "SourceID,TargetID,reliability", "i,j,p", "from to p"),
+    ],
+)
+def test_other_words_for_the_ends(read, header):
+    text = EDGE_LIST.replace("source,target,p", header)
+    text = text if "," in header else text.replace(",", " ")
+    assert read("a.csv", text, ["s", "t"]).reliability() == pytest.approx(BRIDGE, rel=1e-12, abs=0)
+    one_way = read("a.csv", text, ["s", "t"], directed=True)
+    assert one_way.reliability() == pytest.approx(ONE_WAY_BRIDGE, rel=1e-12, abs=0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "text", "options"),
+    [
+        ("a.txt", "1 2\n2 3\n1 3\n", {"format": "network"}),
+        ("a.txt", "# A ring\n1\t2\n2\t3\n1\t3\n", {"terminals": [1, 2, 3]}),
+        ("a.csv", "s,a\na,b\nb,s\n", {"terminals": ["s", "a", "b"]}),
+        ("a.csv", "Site A,Site B\nSite B,Site C\nSite C,Site A", {"format": "network"}),
+        ("a.csv", "from_bus,to_bus\n1,2\n2,3\n1,3", {}),
+        ("a.txt", "from,to\n1,2\n2,3\n1,3", {}),
+        ("a.edges", "1 2 {}\n2 3 {'weight': 2}\n1 3 {}\n", {}),
+    ],
+)
+def test_rings_with_and_without_a_header(read, name, text, options):
+    assert read(name, text, **options).reliability(0.9) == pytest.approx(0.972, rel=1e-12, abs=0)
+
+
+def test_what_networkx_writes_as_an_edge_list(tmp_path):
+    graph = bridge()
+    nx.set_edge_attributes(graph, 0.9, "p")
+    nx.write_edgelist(graph, tmp_path / "a.txt")
+    system = br.load(tmp_path / "a.txt", terminals=["s", "t"])
+    assert system.reliability() == pytest.approx(BRIDGE, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to\nA,North\nnorth,B\nA,B", "'North' and 'north'"),
+        ("from,to,name\nA,B,x\nB,C,x", "line 3: several edges have the name 'x'"),
+        ("A B 0.9\nB C 0.9", "line 1: .*first two columns were left out"),
+        ("von,nach,p\nA,B,0.9", "'von' and 'nach' are taken for the ends"),
+        ("from,to,p,mttr\nA,B,0.9,4", "'mttr' is left out"),
+        ("from,to,mttr\nA,B,4", "has only mttr"),
+        ("from,to,rate (Gbps)\nA,B,4", "'rate .Gbps.' is not data"),
+        ("from,to\nA,C\nB,D", "never works"),
+    ],
+)
+def test_edge_lists_that_get_a_warning(read, text, message):
+    with pytest.warns(UserWarning, match=message):
+        read("a.csv", text, ["A", "B"])
+
+
+def test_an_edge_list_takes_the_columns_of_a_data_table(read):
+    text = "from,to,MTBF,MTTR,shape,scale (days),label\nA,B,1000,10,,,Main\nB,C,,,2,1000"
+    with pytest.warns(UserWarning, match="MTBF is read as"):
+        system = read("a.csv", text)
+    assert system.reliability(t=24000) == pytest.approx(1000 / 1010 / math.e, rel=1e-12, abs=0)
+    assert system._model.labels == {("A", "B"): "Main"}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_data_of_what_never_fails_is_not_dropped_in_silence(tmp_path, name):
+    graph = nx.path_graph("AMB")
+    nx.set_edge_attributes(graph, 0.9, "p")
+    graph.nodes["M"]["q"] = 0.5
+    WRITERS[name](graph, path := tmp_path / name)
+    for failing, message, q in [("edges", "node 'M'", 0.19), ("nodes", "edge", 0.5)]:
+        with pytest.warns(UserWarning, match=f'{message}.*failing="both"'):
+            system = br.load(path, terminals=["A", "B"], failing=failing)
+        assert system.unreliability() == pytest.approx(q, rel=1e-12, abs=0)
+    both = br.load(path, terminals=["A", "B"], failing="both")
+    assert both.unreliability() == pytest.approx(0.595, rel=1e-12, abs=0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", WRITERS)
+def test_attributes_under_other_names(tmp_path, name):
+    graph = nx.Graph()
+    graph.add_edge("a", "b", Reliability=0.5)
+    graph.add_edge("b", "c", availability="25%", shape="curve")
+    graph.add_edge("c", "d", mttf_days=1, mttr_h=8)
+    WRITERS[name](graph, tmp_path / name)
+    for system in (br.load(tmp_path / name), br.from_network(graph)):
+        assert system.reliability(t=math.inf) == pytest.approx(0.125 * 0.75, rel=1e-12, abs=0)
+
+
+def test_an_attribute_that_is_no_law_gets_a_warning():
+    with pytest.warns(UserWarning, match="'rate' was left out"):
+        system = br.from_network(nx.Graph([("a", "b", {"rate": "10 Gbps"})]))
+    assert system.reliability(0.5) == 0.5
+
+
+@pytest.mark.filterwarnings("ignore:.*go by their ids")
+@pytest.mark.parametrize(
+    ("name", "frame", "node", "edge"),
+    [
+        (
+            "a.graphml",
+            '<graphml><key id="d" attr.name="label"/><graph>{}</graph></graphml>',
+            '<node id="{}"><data key="d">{}</data></node>',
+            '<edge source="{}" target="{}"/>',
+        ),
+        ("a.gml", "graph [ {} ]", 'node [ id {} label "{}" ] ', "edge [ source {} target {} ] "),
+    ],
+)
+def test_terminals_by_label(read, name, frame, node, edge):
+    nodes = "".join(node.format(*pair) for pair in enumerate(["Oslo", "Bergen", "Hub", "Hub"]))
+    text = frame.format(nodes + "".join(edge.format(i, (i + 1) % 4) for i in range(4)))
+    assert read(name, text, ["Oslo", "Bergen"]).unreliability(0.5) == 0.5 * 0.875
+    with pytest.raises(br.ModelError, match=r"'Hub' is the label of several nodes.*2.*3"):
+        read(name, text, ["Oslo", "Hub"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_drawing_from_yed(read):
+    node = '<node id="n{}"><data key="d"><y:ShapeNode><y:NodeLabel>{}</y:NodeLabel></y:ShapeNode>'
+    nodes = "".join(node.format(*pair) + "</data></node>" for pair in enumerate("AB"))
+    text = f"""<graphml xmlns:y="http://www.yworks.com/xml/graphml"><key id="d"/>
+    <graph edgedefault="directed">{nodes}<edge source="n0" target="n1"/>
+    <edge source="n1" target="n0"/></graph></graphml>"""
+    with pytest.warns(UserWarning, match="yEd.*directed=False"):
+        assert read("a.graphml", text, ["A", "B"]).reliability(0.5) == 0.5
+    assert read("a.graphml", text, ["A", "B"], directed=True).reliability(0.5) == 0.5

@@ -31,6 +31,7 @@ def test_ways_to_write_the_bridge(write, name, text, keywords):
     assert set(systems["b"].minimal_paths()) == set(map(frozenset, BRIDGE_PATHS))
 
 
+@pytest.mark.filterwarnings("ignore:.*differ only in case")
 def test_names_in_sets(write):
     system = br.load(write("s.cuts", 'main pump, valve-1\n"a, b" "7" 7\nmain pump\n'))
     assert set(system.components) == {"main pump", "valve-1", "a, b", "7", 7}
@@ -119,3 +120,47 @@ def test_a_title_or_a_hidden_extension_tells_the_kind_of_sets(write):
     titled = write("a.txt", f"Minimal cut sets of the bridge\n{BRIDGE_CUTS}")
     for path in (titled, write("a.cuts.txt", BRIDGE_CUTS)):
         assert br.load(path).equivalent(br.from_paths(BRIDGE_PATHS))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.cuts", '"Pump A"\npumpA'),
+        ("a.formula", '"Pump A" & pumpA'),
+        ("a.dft", 'toplevel T; T or "Pump A" pumpA; "Pump A"; pumpA;'),
+        ("a.csv", "from,to,name\nx,y,Pump A\ny,z,pumpA"),
+        ("a.csv", "name,type,parent\nT,or\nPump A,basic,T\npumpA,basic,T"),
+    ],
+)
+def test_names_that_differ_only_in_case_or_spacing(write, name, text):
+    with pytest.warns(UserWarning, match="'Pump A' and 'pumpA' differ only"):
+        assert br.load(write(name, text)).reliability(0.5) == 0.25
+
+
+def test_escapes_in_a_listing_of_sets(write):
+    with pytest.warns(UserWarning, match="escapes"):
+        system = br.load(write("a.cuts", r'\u6cf5 "\xd6l" "a\\xd6"'))
+    assert set(system.components) == {"泵", "Öl", r"a\xd6"}
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel workbook"),
+        ("a.ods", b"PK\3\4mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument"),
+        ("a.json", '{"toplevel": "1", "nodes": [{"data": {"id": "1"}}]}', "Storm's JSON"),
+        ("a.txt", "?SNDlib native format; type: network; version: 1.0\nNODES (\n)", "SNDlib"),
+        (
+            "a.xml",
+            '<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network"/>',
+            "SNDlib",
+        ),
+        ("a.gexf", "<gexf/>", "GEXF"),
+        ("a.dot", "graph G { a -- b }", "Graphviz"),
+        ("a.net", "*Vertices 2\n", "Pajek"),
+        ("a.csv", "component,q\na,0.1", "has data, but no header for edges"),
+    ],
+)
+def test_another_format_is_named(write, name, content, message):
+    with pytest.raises(br.ModelError, match=message):
+        br.load(write(name, content))

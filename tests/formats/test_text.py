@@ -6,7 +6,8 @@ import pytest
 import bddrel as br
 from bddrel._base.files import write_atomically
 from bddrel._formats.sizes import MAX_FILE_BYTES
-from bddrel._formats.tables import read_table
+from bddrel._formats.tables.finding import find_tables, read_sheets
+from bddrel._formats.tables.headings import Layout
 from bddrel._formats.text import parse_number, read_text
 
 
@@ -61,6 +62,12 @@ def test_numbers():
 
 
 COLUMNS = {"name": ["component"], "p": ["reliability"], "rate": ["failure rate"]}
+LAYOUT = Layout(COLUMNS, lambda known: "name" in known, {"p": "share", "rate": "rate"})
+
+
+def rows_of(path):
+    (table,) = find_tables(read_sheets(path), LAYOUT)
+    return table.rows
 
 
 @pytest.mark.parametrize(
@@ -74,38 +81,36 @@ COLUMNS = {"name": ["component"], "p": ["reliability"], "rate": ["failure rate"]
     ],
 )
 def test_tables_as_people_save_them(write, text):
-    rows = read_table(write("t.csv", text), COLUMNS, ["name"]).rows
-    assert [(row.text("name"), row.probability("p", "p", "it").p) for row in rows] == [
+    rows = rows_of(write("t.csv", text))
+    assert [(row.text("name"), row.probability("p", "it").p) for row in rows] == [
         ("a b", 0.9),
         ("c", 0.25),
     ]
 
 
 def test_a_table_keeps_the_digits_of_the_complement(write):
-    (row,) = read_table(write("t.csv", "name,p\na,0.999999999999999999"), COLUMNS, ["name"]).rows
-    assert row.probability("p", "p", "a").q == 1e-18
+    (row,) = rows_of(write("t.csv", "name,p\na,0.999999999999999999"))
+    assert row.probability("p", "a").q == 1e-18
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a,0.9\n", "no header row"),
         ("name,p\na,0,9\n", "line 2: .*more cells.*decimal comma"),
         ("name,p,reliability\n", "line 1: 'p' and 'reliability' both"),
         ("name,p\n\na,high\n", "line 3: p is 'high'"),
         ("name,p\na,90\n", "line 2: .*outside"),
         ("name;rate\na;1,500\n", "line 2: .*ambiguous"),
         ("name;rate\na;1.500\nb;0,5", "line 2: .*ambiguous"),
-        ("name,rate (FIT)\na,3\n", "unit"),
+        ("name,rate (per km)\na,3\n", "rate cannot be in 'per km'"),
         ('name,p\n"a,0.9\nb,0.8\n', "line 2: a quote"),
         ('name,p\n"a,0.9\nb,0.8', "line 2: a quote"),
     ],
 )
 def test_what_a_table_leaves_in_doubt(write, text, message):
     with pytest.raises(br.ModelError, match=message):
-        for row in read_table(write("t.csv", text), COLUMNS, ["name"]).rows:
-            row.probability("p", "p", "it")
-            row.number("rate")
+        for row in rows_of(write("t.csv", text)):
+            row.probability("p", "it") if row.has_value("p") else row.number("rate")
 
 
 def test_an_interrupted_write_leaves_the_old_file(write, monkeypatch):

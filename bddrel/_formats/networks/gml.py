@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,9 +12,11 @@ from typing import Any
 
 from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
-from ..._model.graphs import Edge, Graph
-from ..text import parse_number, warn
-from .listing import Listing
+from ..._base.names import brief_list
+from ..._base.provenance import warn
+from ..._model.graphs import Edge
+from ..text import parse_number
+from .listing import Listing, warn_of_yed
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_]\w*")
@@ -55,9 +58,10 @@ class _Record:
         return own | {"p": self.one("p"), "q": self.one("q")}
 
 
-def read_gml(text: str, source: str, directed: bool | None) -> Graph:
+def read_gml(text: str, source: str, directed: bool | None) -> Listing:
     """Read a GML file. Nodes are named by their labels if those tell them apart, else by id."""
-    graphs = _parsed(text, source).parts("graph")
+    whole = _parsed(text, source)
+    graphs = whole.parts("graph")
     if not graphs:
         raise ModelError(f"{source}: the file has no graph [ ... ]")
     if len(graphs) > 1:
@@ -67,7 +71,13 @@ def read_gml(text: str, source: str, directed: bool | None) -> Graph:
     labels = [node.one("label") for node in nodes]
     if None in labels or len(set(labels)) < len(labels):
         if any(labels):
-            warn(f"{source}: some node labels are missing or repeated, so nodes go by their ids")
+            repeated = [label for label, n in Counter(labels).items() if n > 1 and label]
+            cause = (
+                f"the label {brief_list(repeated)} is repeated"
+                if repeated
+                else "a label is missing"
+            )
+            warn(f"{source}: {cause}, so nodes go by their ids")
         labels = [None] * len(nodes)
     for node, label in zip(nodes, labels, strict=True):
         attributes = node.attributes()
@@ -76,10 +86,13 @@ def read_gml(text: str, source: str, directed: bool | None) -> Graph:
         listing.add_node(node.one("id"), attributes, node.place, label)
     if directed is None:
         directed = graph.flag("directed")
+        if directed and "yFiles" in whole.values.get("Creator", ()):
+            warn_of_yed(source)
     for edge in graph.parts("edge"):
         ends = edge.one("source"), edge.one("target")
         listing.add_edge(Edge(*ends, edge.one("key"), edge.attributes(), directed), edge.place)
-    return listing.graph(graph.flag("multigraph"))
+    listing.multigraph = graph.flag("multigraph")
+    return listing
 
 
 def _parsed(text: str, source: str) -> _Record:

@@ -6,22 +6,25 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..._model.graphs import Edge, Graph
+from ..._model.graphs import Edge
 from ..text import parse_number
 from ..xml_tree import Document
-from .listing import Listing
+from .attributes import is_probability
+from .listing import Listing, warn_of_yed
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _EDGE_DEFAULTS = {"directed": True, "undirected": False}
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 
-def read_graphml(text: str, source: str, directed: bool | None) -> Graph:
+def read_graphml(text: str, source: str, directed: bool | None) -> Listing:
     """Read the one graph of a GraphML file. Nodes are named by their ids, as strings."""
     document = Document(text, source)
     graph = _only_graph(document)
     if directed is None:
         directed = _choice(document, graph, "edgedefault", _EDGE_DEFAULTS, False)
+        if directed and any(map(document.mentions, ("yworks.com", "yfiles.type", "by yEd"))):
+            warn_of_yed(source)
     keys, listing = _Keys(document), Listing()
     for node in _children(graph, "node"):
         listing.add_node(node.get("id"), keys.attributes(node), partial(document.place, node))
@@ -32,7 +35,7 @@ def read_graphml(text: str, source: str, directed: bool | None) -> Graph:
             *ends, _integer_if_one(element.get("id") or None), keys.attributes(element), one_way
         )
         listing.add_edge(edge, partial(document.place, element))
-    return listing.graph()
+    return listing
 
 
 def _only_graph(document: Document) -> Element:
@@ -70,11 +73,29 @@ class _Keys:
         for data in _children(element, "data"):
             if (key := self._keys.get(data.get("key"))) is None:
                 raise self._document.error(data, f"no <key> declares {data.get('key')!r}")
-            own.update([_attribute(key, data)])
+            if len(data):
+                own = _drawn(data) | own
+                continue
+            name, value = _attribute(key, data)
+            if name in ("p", "q") and own.get(name, value) != value:
+                raise self._document.error(data, f"{name} is given twice")
+            own[name] = value
         defaults = self._defaults[_tag(element)]
-        if "p" in own or "q" in own:  # either replaces the default of both
-            defaults = {name: value for name, value in defaults.items() if name not in ("p", "q")}
+        if any(is_probability(name) and value != "" for name, value in own.items()):
+            defaults = {name: x for name, x in defaults.items() if not is_probability(name)}
         return defaults | own
+
+
+def _drawn(data: Element) -> dict[str, Any]:
+    """Return the label and position that yEd keeps among an element's graphics."""
+    found: dict[str, Any] = {}
+    for element in data.iter():
+        if _tag(element) in ("NodeLabel", "EdgeLabel") and (text := (element.text or "").strip()):
+            found.setdefault("label", text)
+        elif _tag(element) == "Geometry":
+            x, y = (parse_number(element.get(axis, "")) for axis in "xy")
+            found |= {"x": x, "y": None if y is None else -float(y)}  # yEd's y points down
+    return found
 
 
 def _attribute(key: Element, holder: Element) -> tuple[str, Any]:

@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 
 from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
-from ..._base.names import suggestion
+from ..._base.names import brief_list, suggestion
+from ..._base.provenance import warn
 from ..._distributions.laws import fixed
 from ..._model.graphs import Edge, Graph
-from ..text import parse_number, warn
+from ..text import parse_number
 
 Place: TypeAlias = Callable[[], str]  # called only for a message, since a line can be slow to find
 
@@ -19,6 +20,8 @@ class Listing:
 
     def __init__(self) -> None:
         self.names: dict[Hashable, Hashable] = {}
+        self.other_names: dict[str, list[Hashable]] = {}  # by which a terminal may be given
+        self.multigraph = False
         self._nodes: dict[Hashable, Mapping[str, Any]] = {}
         self._edges: list[Edge] = []
         self._keys: dict[tuple[Hashable, Hashable], set[Hashable]] = {}
@@ -39,6 +42,9 @@ class Listing:
             raise ModelError(f"{place()}: node {identifier!r} is declared twice")
         self.names[identifier] = name = identifier if name is None else name
         self._nodes[name] = _checked(attributes, f"node {name!r}", place)
+        others = (identifier, attributes.get("label"), attributes.get("name"))
+        for other in {" ".join(str(other).split()) for other in others if other is not None}:
+            self.other_names.setdefault(other, []).append(name)
 
     def add_edge(self, edge: Edge, place: Place) -> bool:
         """Add an edge between identifiers, and return whether it is parallel to an earlier one."""
@@ -67,13 +73,27 @@ class Listing:
         self._edges.append(Edge(*ends, key, attributes, edge.directed, place))
         return parallel
 
-    def graph(self, multigraph: bool = False) -> Graph:
+    def graph(self) -> Graph:
         """Return the graph. Its edges have keys if it is a multigraph or has parallel edges."""
-        if self._parallel and not multigraph:
+        self._warn_if_named_alike()
+        if self._parallel and not self.multigraph:
             self._warn_if_mirrored()
-        if multigraph or self._parallel:
+        if self.multigraph or self._parallel:
             return Graph(self._nodes, self._edges)
         return Graph(self._nodes, [edge._replace(key=None) for edge in self._edges])
+
+    def _warn_if_named_alike(self) -> None:
+        named: dict[str, list[Edge]] = {}
+        for edge in self._edges:
+            if "name" in edge.attributes:
+                named.setdefault(repr(edge.attributes["name"]), []).append(edge)
+        shared = [edges for edges in named.values() if len(edges) > 1 and not _is_one_link(edges)]
+        if shared and (place := shared[0][1].place):
+            names = brief_list(edges[0].attributes["name"] for edges in shared)
+            warn(
+                f"{place()}: several edges have the name {names}, so they are one component and "
+                "fail together; if that is not meant, give each a name of its own"
+            )
 
     def _warn_if_mirrored(self) -> None:
         listed = set()
@@ -87,6 +107,21 @@ class Listing:
                 )
                 return
             listed.add((tail, head))
+
+
+def warn_of_yed(source: str) -> None:
+    """Say that edges are one-way in a file whose author may never have chosen that."""
+    warn(
+        f"{source}: yEd saves every edge as directed, even one drawn with no arrow, so all are "
+        "read as one-way; say which is meant with directed=False (--undirected) or "
+        "directed=True (--directed)"
+    )
+
+
+def _is_one_link(edges: list[Edge]) -> bool:
+    """Whether some edges are just the two directions of one link."""
+    first, second, *others = edges
+    return not others and first.directed and second.directed and first[:2] == second[1::-1]
 
 
 def _checked(attributes: Mapping[str, Any], owner: str, place: Place) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from ..._base.errors import ModelError
-from ..._model.graphs import Edge, Graph
+from ..._model.graphs import Edge
 from ..own.values import name_from_json, parse_json
 from .listing import Listing, Place
 
 
-def read_node_link(text: str, source: str, directed: bool | None) -> Graph:
+def read_node_link(text: str, source: str, directed: bool | None) -> Listing:
     """Read a JSON object with `nodes`, and `edges` or `links`. A list in a name is a tuple."""
     data = parse_json(text, source)
     lists = [key for key in ("edges", "links") if isinstance(data, dict) and key in data]
@@ -30,7 +30,8 @@ def read_node_link(text: str, source: str, directed: bool | None) -> Graph:
         edge = Edge(tail, head, edge_key, link | {"name": name}, directed)
         if listing.add_edge(edge, place) and multigraph not in (None, True):
             raise ModelError(f'{place()}: edge {(tail, head)!r} repeats, but "multigraph" is false')
-    return listing.graph(bool(multigraph))
+    listing.multigraph = bool(multigraph)
+    return listing
 
 
 def _objects(data: dict[str, Any], key: str, source: str) -> Iterator[tuple[dict[str, Any], Place]]:

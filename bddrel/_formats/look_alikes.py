@@ -1,0 +1,39 @@
+"""Names that differ only in case or spacing, and so are often one thing written in two ways."""
+
+import unicodedata
+from collections.abc import Hashable, Iterable
+
+from .._base.provenance import warn
+from .._model.model import Model
+
+_MOST_SHOWN = 5
+
+
+def warn_of_look_alikes(names: Iterable[Hashable], source: str, what: str) -> None:
+    """Warn if any of `names` differ only in case or spacing."""
+    first: dict[str, Hashable] = {}
+    pairs = [
+        f"{other!r} and {name!r}"
+        for name in dict.fromkeys(names)
+        if not isinstance(name, tuple) and (other := first.setdefault(_key(name), name)) != name
+    ]
+    if pairs:
+        more = f" (and {len(pairs) - _MOST_SHOWN:,} more)" * (len(pairs) > _MOST_SHOWN)
+        warn(
+            f"{source}: {', '.join(pairs[:_MOST_SHOWN])}{more} differ only in case or spacing, but "
+            f"are read as different {what}; if they are one, spell them alike"
+        )
+
+
+def checked_for_look_alikes(model: Model, source: str) -> Model:
+    """Return a model, after a warning if any of its components and gates look alike."""
+    gates = (gate.name for gate in model.formula.gates if gate.name is not None)
+    warn_of_look_alikes([*model.components, *gates], source, "things")
+    return model
+
+
+def _key(name: Hashable) -> str:
+    text = str(name)
+    return "".join(
+        (text if text.isascii() else unicodedata.normalize("NFKC", text)).split()
+    ).casefold()

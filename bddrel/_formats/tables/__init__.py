@@ -1,0 +1,1 @@
+"""The one way to read a table, as people and spreadsheets save them."""
