@@ -17,19 +17,24 @@ __all__ = [
     "Exponential",
     "LimitError",
     "ModelError",
+    "ProofTested",
     "Repairable",
     "SetFamily",
     "System",
     "Weibull",
     "__version__",
     "coherent_systems",
+    "compare",
     "component",
     "consecutive",
+    "event",
     "from_cuts",
     "from_dd",
     "from_function",
     "from_network",
     "from_paths",
+    "gate",
+    "house_event",
     "k_out_of_n",
     "load",
     "load_all",
@@ -46,6 +51,9 @@ _HOMES = {
     "._base.errors": "BddrelError LimitError ModelError",
     "._base.options": "options",
     "._distributions.lifetimes": "Exponential Repairable Weibull",
+    "._distributions.proof_tests": "ProofTested",
+    "._system.comparison": "compare",
+    "._system.fault_trees": "event gate house_event",
     "._system.building": "component from_cuts from_paths k_out_of_n parallel series",
     "._system.interop": "from_dd",
     "._system.loading": "load load_all parse",
@@ -56,11 +64,15 @@ _HOMES = {
 
 if _typing.TYPE_CHECKING:
     from . import plot as plot
+    from . import results as results
     from ._base.errors import BddrelError, LimitError, ModelError
     from ._base.options import options
     from ._cut_sets.family import SetFamily
     from ._distributions.lifetimes import Exponential, Repairable, Weibull
+    from ._distributions.proof_tests import ProofTested
     from ._system.building import component, from_cuts, from_paths, k_out_of_n, parallel, series
+    from ._system.comparison import compare
+    from ._system.fault_trees import event, gate, house_event
     from ._system.interop import from_dd
     from ._system.loading import load, load_all, parse
     from ._system.networks import from_network
@@ -69,8 +81,8 @@ if _typing.TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name == "plot":
-            return _importlib.import_module(".plot", __name__)
+        if name in ("plot", "results"):
+            return _importlib.import_module(f".{name}", __name__)
         for home, names in _HOMES.items():
             if name in names.split():
                 globals()[name] = getattr(_importlib.import_module(home, __name__), name)
@@ -78,4 +90,4 @@ else:
         raise AttributeError(f"module 'bddrel' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "plot"]
+        return [*__all__, "plot", "results"]

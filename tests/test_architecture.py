@@ -17,18 +17,11 @@ LAYERS = re.findall(r"^\| `(\w+)(?:/|\.py)` \|", ARCHITECTURE, re.M)
 
 
 def imports():
-    """Yield (importer, imported) as paths below the package, in functions too."""
+    """Yield (importer, imported) as paths below the package, in functions and for types too."""
     for path in PACKAGE.rglob("*.py"):
         parts = path.relative_to(PACKAGE).with_suffix("").parts
         tree = ast.parse(path.read_text(encoding="utf-8"))
-        for_types = {
-            inner
-            for node in ast.walk(tree)
-            if isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test)
-            for statement in node.body
-            for inner in ast.walk(statement)
-        }
-        for node in set(ast.walk(tree)) - for_types:
+        for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = parts[: len(parts) - node.level]
                 targets = [node.module] if node.module else [alias.name for alias in node.names]
@@ -61,7 +54,7 @@ def test_only_documented_names_are_public():
     reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"^::: bddrel\.([^_\s]\w*)$", reference, re.M))
     public = {name for name in [*dir(br), *vars(br)] if not name.startswith("_")}
-    assert public == documented == {*br.__all__, "plot"} - {"__version__"}
+    assert public == documented == {*br.__all__, "plot", "results"} - {"__version__"}
 
 
 def public_objects():

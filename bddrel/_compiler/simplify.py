@@ -16,6 +16,12 @@ _WORTH_REPEATING = 0.97
 
 def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula:
     """Return `formula` in normal form, its variables replaced by `inputs` if given."""
+    writer, image = normal_images(formula, inputs)
+    return writer.finish(image_of(formula.top, image))
+
+
+def normal_images(formula: Formula, inputs: Sequence[int] | None) -> tuple[Writer, list[int]]:
+    """Write all gates of `formula` in normal form, and return the new literal of each node."""
     writer = Writer(formula.n)
     image = writer.identity() if inputs is None else [0, *inputs]
     overlapping = None
@@ -32,7 +38,7 @@ def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula
         for part in inner.gates:
             inner_image.append(writer.copy(part, mapped(part.args, inner_image)))
         image += mapped([inner.top], inner_image)
-    return writer.finish(image_of(formula.top, image))
+    return writer, image
 
 
 def simplified(formula: Formula) -> Formula:

@@ -1,166 +1,147 @@
-"""Models made from models: joined by a gate, with a part substituted, or with states fixed."""
+"""Models made from models: joined by a gate, or with parts substituted."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
 from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
-from .._distributions.laws import Law
-from .builder import Builder
-from .formula import Op, rewired, variable
+from .formula import Gate, Op, image_of
+from .leaves import Member
+from .merging import Merger
 from .model import Model
+from .naming import NameClash
 
-if TYPE_CHECKING:
-    from .common_cause import Group
+Part: TypeAlias = "Model | Combination | Name"
 
 
-@dataclass(frozen=True, eq=False, slots=True, repr=False)
+@dataclass(eq=False, slots=True, repr=False)
 class Combination:
-    """A gate over other models, not yet written out, so that `a & b` costs the same at any size."""
+    """A gate over other parts, not yet written out, so that `a & b` costs the same at any size.
+
+    One that is `negated` is the negation of its one part. In one that has a `name`, the parts may
+    not define a name in two ways. `size` counts all that is under it, if that is known.
+    """
 
     op: Op
-    parts: tuple[Model | Combination, ...]
+    parts: tuple[Part, ...]
     k: int = 0
     negated: bool = False
+    name: str | None = None
+    label: str | None = None
+    size: int | None = None
 
 
-class _Merger:
-    """Gathers models into one builder, with their components and data."""
-
-    def __init__(self) -> None:
-        self.builder = Builder()
-        self._components: set[Name] = set()
-        self._laws: dict[Name, Law] = {}
-        self._labels: dict[Name, str] = {}
-        self._aliases: dict[Name, Name] = {}
-        self._groups: dict[Group, Group] = {}
-        self._group_of: dict[Name, Group] = {}
-
-    def literal(self, model: Model, name: Name) -> int:
-        """Take in one component of `model`, with its data."""
-        merged = self._aliases.get(name, name)
-        self._components.add(merged)
-        if name in model.labels:
-            self._labels.setdefault(merged, model.labels[name])
-        law = model.laws.get(name)
-        if (
-            law is not None
-            and (known := self._laws.setdefault(merged, law)) is not law
-            and known != law
-        ):
-            raise ModelError(f"the parts give different data for component {merged!r}")
-        group = self._group_of.get(merged)
-        if group is None or group in model.groups:
-            return self.builder.component(merged)
-        # This part knows nothing of the group, but the common causes fail its member all the same.
-        from .common_cause import member_literal
-
-        self._components.update(group.causes[merged])
-        return member_literal(self.builder, merged, group.causes[merged])
-
-    def survey(self, models: Iterable[Model]) -> None:
-        """Learn every part's common-cause groups, and the two names of each undirected edge."""
-        for model in models:
-            for alias, name in model.aliases.items():
-                if name not in self._aliases:
-                    self._aliases.setdefault(alias, name)
-            for group in model.groups:
-                self._learn(group.remembering(model.laws))
-        if self._groups:
-            from .common_cause import group_of_members
-
-            self._group_of = group_of_members(self._groups)
-            if renamed := [name for name in self._group_of if name in self._aliases]:
-                raise ModelError(
-                    f"the parts name edge {renamed[0]!r} both ways; add its common cause afterwards"
-                )
-
-    def _learn(self, group: Group) -> None:
-        known = self._groups.setdefault(group, group).total
-        if known is None:
-            self._groups[group] = group
-        elif group.total is not None and group.total != known:
-            raise ModelError(f"the parts give different data for the {group.title}")
-
-    def include(self, model: Model) -> int:
-        """Take in a whole model, and return the literal of its top."""
-        inputs = [self.literal(model, name) for name in model.components]
-        return self.builder.include(model.formula, inputs)
-
-    def model(self, top: int) -> Model:
-        """Return the merged model."""
-        bare = self.builder.model(top, natural_order(self._components))
-        aliases = {key: name for key, name in self._aliases.items() if name in self._components}
-        groups = tuple(self._groups.values())
-        for group in groups:
-            if any(name in self._laws for name in group.events):
-                raise ModelError(
-                    f"one part has the {group.title}, and another values for its events"
-                )
-            for member in self._components.intersection(group.members):
-                if group.total is not None:
-                    self._laws.setdefault(member, group.total)
-        return replace(bare, laws=self._laws, labels=self._labels, aliases=aliases, groups=groups)
+class _OrderMatters(Exception):
+    """The parts disagree, so the result depends on which were combined first."""
 
 
 @without_collection
 def combined(combination: Combination) -> Model:
     """Return the one model that a combination stands for."""
-    order: dict[Model | Combination, None] = {}
-    pending: list[tuple[Model | Combination, bool]] = [(combination, False)]
+    steps = _bottom_up(combination)
+    try:
+        return _at_once(steps)
+    except _OrderMatters:
+        written: dict[Part, Part] = {}
+        for step in steps:
+            parts = tuple(written.get(part, part) for part in step.parts)
+            written[step] = model = _at_once([replace(step, parts=parts)])
+        return model
+
+
+def _bottom_up(top: Combination) -> list[Combination]:
+    order: dict[Combination, None] = {}
+    pending = [(top, False)]
     while pending:
-        checkpoint()
-        part, ready = pending.pop()
-        if ready or isinstance(part, Model):
-            order[part] = None
-        elif part not in order:
-            pending.append((part, True))
-            pending += [(inner, False) for inner in reversed(part.parts)]
-    merger = _Merger()
-    merger.survey(part for part in order if isinstance(part, Model))
-    literals: dict[Model | Combination, int] = {}
-    for part in order:
-        if isinstance(part, Model):
-            literals[part] = merger.include(part)
-        elif part.negated:
-            literals[part] = literals[part.parts[0]] ^ 1
-        else:
-            literals[part] = merger.builder.gate(
-                part.op, map(literals.__getitem__, part.parts), part.k
-            )
-    return merger.model(literals[combination])
+        step, ready = pending.pop()
+        if ready:
+            checkpoint()
+            order[step] = None
+        elif step not in order:
+            pending.append((step, True))
+            pending += [(p, False) for p in reversed(step.parts) if isinstance(p, Combination)]
+    return list(order)
+
+
+def _at_once(steps: Sequence[Combination]) -> Model:
+    """Write out combinations, each of which comes after its parts."""
+    ends = dict.fromkeys(p for step in steps for p in step.parts if not isinstance(p, Combination))
+    models = [part for part in ends if isinstance(part, Model)]
+    names = [part for part in ends if not isinstance(part, Model)]
+    merger = Merger(models)
+    if len(steps) > 1 and any(g.fixed != merger.groups[g].fixed for m in models for g in m.groups):
+        raise _OrderMatters
+    merger.take(names)
+    for model in models:
+        merger.take(model.components, model)
+    named = [step.name is not None for step in steps if not step.negated]
+    builder = merger.builder(any(named), strict=any(named))
+    literals: dict[Part, int] = {name: builder.component(merger.meaning(name)) for name in names}
+    try:
+        for model in models:
+            inputs = map(builder.component, merger.inputs(model))
+            literals[model] = builder.include(model.with_one_top().logic, inputs)
+        for step in steps:
+            args = tuple([literals[part] for part in step.parts])
+            gate = Gate(step.op, args, step.k, None, step.name, step.label)
+            literals[step] = args[0] ^ 1 if step.negated else builder.add(gate)
+    except NameClash as clash:
+        if not all(named):
+            raise _OrderMatters from None
+        problem = f"gate {steps[-1].name!r}: two different things in it are named {clash.args[0]!r}"
+        raise ModelError(problem, "give one of them another name") from None
+    orders = {model.components for model in models if model.components}
+    order = orders.pop() if len(orders) == 1 and not names else ()
+    return replace(merger.model(builder, literals[steps[-1]], order), name=steps[-1].name)
 
 
 def substituted(model: Model, parts: Mapping[int, Model]) -> Model:
     """Return `model` with some components, by index, replaced by other models all at once."""
-    replaced = {model.components[place] for place in parts}
+    new = {model.components[place]: part.with_one_top() for place, part in parts.items()}
     for group in model.groups:
-        if members := [member for member in group.members if member in replaced]:
+        if members := [member for member in group.members if member in new]:
             raise ModelError(
                 f"{members[0]!r} is in the {group.title}; substitute before adding the group"
             )
-    merger = _Merger()
-    merger.survey([model, *parts.values()])
-    inputs = [
-        merger.include(parts[place]) if place in parts else merger.literal(model, name)
-        for place, name in enumerate(model.components)
-    ]
-    return replace(merger.model(merger.builder.include(model.formula, inputs)), name=model.name)
-
-
-def conditioned(model: Model, states: Mapping[int, int]) -> Model:
-    """Return `model` without some components, by index, which are fixed at 0 or 1."""
-    kept: list[Name] = []
+    model = replace(model, groups=tuple(g.with_fixed(dict.fromkeys(new)) for g in model.groups))
+    merger = Merger([model, *new.values()])
+    merger.take((name for name in model.components if name not in new), model)
+    for part in new.values():
+        merger.take(part.components, part)
+    builder = merger.builder()
+    tops = {
+        name: builder.include(part.logic, map(builder.component, merger.inputs(part)))
+        for name, part in new.items()
+    }
+    causes = {member: events for group in model.groups for member, events in group.causes.items()}
     inputs = []
-    for place, name in enumerate(model.components):
-        if place in states:
-            inputs.append(states[place])
+    for old, meaning in zip(model.inputs, merger.inputs(model), strict=True):
+        if isinstance(old, Member):
+            replaced = [c for c in causes[old.name] if c in new and c not in dict(old.fixed)]
+            rest = builder.component(Member(old.name, old.fixed | {(c, 1) for c in replaced}))
+            inputs.append(
+                builder.gate(Op.AND, [rest, *map(tops.__getitem__, replaced)]) if replaced else rest
+            )
         else:
-            inputs.append(variable(len(kept)))
-            kept.append(name)
-    return model.with_structure(tuple(kept), rewired(model.formula, len(kept), inputs))
+            inputs.append(tops[old] if old in tops else builder.component(meaning))
+    image = builder.images(model.logic, inputs)
+    order: list[Name] = []
+    if model.components != natural_order(model.components):
+        for name in model.components:
+            order += new[name].components if name in new else [name]
+        order += natural_order(merger.components.difference(order))
+    top = image_of(model.logic.top, image)
+    whole = merger.model(builder, top, order, image_of(model.excluded, image))
+    # The top has another name if a part has brought a second definition of it.
+    is_named = (
+        model.name is not None
+        and (gate := model.logic.gate_of(model.logic.top))
+        and gate.name == model.name
+    )
+    last = whole.logic.gate_of(whole.logic.top)
+    return replace(whole, name=last.name if is_named and last else model.name)

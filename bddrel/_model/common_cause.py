@@ -6,10 +6,11 @@ fail together becomes one more component, in series with each of those members.
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -18,18 +19,15 @@ import numpy as np
 
 from .._base.errors import LimitError, ModelError, naming
 from .._base.kernels import Array
-from .._base.names import Name, brief_list, natural_order
+from .._base.names import Name, brief_list
+from .._base.provenance import warn
 from .._distributions.evaluation import Evaluator
 from .._distributions.expressions import Expression
-from .._distributions.laws import Fixed, Law, probability_and_complement
-from .builder import Builder
-from .formula import Op
-from .model import Model
+from .._distributions.laws import Cycle, Fixed, Law, probability_and_complement
 
 KINDS = ("beta", "mgl", "alpha", "phi")
-MAX_EVENTS = 4095  # every subset of 12 members
+MAX_EVENTS = 65_535  # every subset of 16 members
 _MEMBERS_IN_A_NAME = 12
-# Published alpha factors are rounded, and their formula does not depend on their scale.
 _SUM_TOLERANCE = {"alpha": 1e-3, "phi": 1e-4}
 
 
@@ -38,8 +36,11 @@ class Group:
     """Members that fail alike and may fail together. Making one checks it.
 
     `factors` are numbers or expressions: one for "beta"; from level 2 up for "mgl"; from level 1
-    up for "alpha" and "phi". Levels past the last factor have no events. `total` is the members'
-    law, and counts only while none of them is a component with a law of its own.
+    up for "alpha" and "phi". Levels past the last factor have no events.
+
+    The other fields are data, and no part of which group it is. The common events share out
+    `total`. `given` holds laws for single events, which stand as they are. `fixed` holds the common
+    events that have been conditioned on, each with its state, or None if it has no single state.
     """
 
     members: tuple[Name, ...]
@@ -47,6 +48,8 @@ class Group:
     factors: tuple[Any, ...]
     name: str | None = None
     total: Law | None = field(default=None, compare=False)
+    given: tuple[tuple[Name, Law], ...] = field(default=(), compare=False)
+    fixed: frozenset[tuple[Name, int | None]] = field(default=frozenset(), compare=False)
 
     def __post_init__(self) -> None:
         with naming(self.title):
@@ -54,7 +57,10 @@ class Group:
             object.__setattr__(self, "factors", tuple(map(_checked_factor, self.factors)))
             added = sum(self._factor_values(Evaluator()))
             if abs(added - 1) > _SUM_TOLERANCE.get(self.kind, math.inf):
-                raise ModelError(f"the {self.kind} factors add up to {float(added):.6g}, not 1")
+                problem = f"the {self.kind} factors add up to {float(added):.6g}, not 1"
+                if self.kind != "alpha" or added == 0:
+                    raise ModelError(problem)
+                warn(f"{self.title}: {problem}; only their proportions count")
         counts = itertools.accumulate(math.comb(len(self.members), size) for size in self.sizes)
         if self.kind != "beta" and any(count > MAX_EVENTS for count in counts):
             raise LimitError(
@@ -107,30 +113,90 @@ class Group:
 
     def touches(self, components: Container[Name]) -> bool:
         """Return whether any member or common event is among `components`."""
-        return any(name in components for name in (*self.members, *self.events))
+        return any(name in components for name in itertools.chain(self.members, self.events))
+
+    def _with(self, **data: Any) -> Group:
+        """Return the group with other data, without checking it or listing its events again."""
+        other = copy.copy(self)
+        vars(other).update(data)
+        return other
 
     def remembering(self, laws: Mapping[Name, Law]) -> Group:
-        """Return the group with its members' law as `total`, so that it outlives them."""
-        known = [laws[member] for member in self.members if member in laws]
-        if not known:
+        """Return the group with a total, if its members' laws agree on one, to outlive them."""
+        if self.total is not None or self.given:
             return self
-        return replace(self, total=known[0] if all(_alike(known[0], x) for x in known) else None)
+        total = _shared_law([laws[member] for member in self.members if member in laws])
+        return self if total is None else self._with(total=total)
 
-    def event_laws(self, model: Model) -> dict[Name, Law]:
-        """Return the law of each of the group's components; none, while a member lacks its own."""
-        present = [member for member in self.members if member in model.places]
-        totals = [model.laws.get(member) for member in present] or [self.total]
-        if (total := totals[0]) is None or any(law is None for law in totals):
-            return {}
-        for member, law in zip(present, totals, strict=False):
-            if not _alike(total, law):
-                raise ModelError(
-                    f"{self.title}: its members must have the same total probability or lifetime, "
-                    f"but {present[0]!r} and {member!r} differ"
-                )
-        shares = {size: CauseLaw(self, total, size) for size in self.sizes}
-        common = {name: shares[len(s)] for name, s in self.events.items() if name in model.places}
-        return {**dict.fromkeys(present, shares[1]), **common}
+    def with_totals(self, totals: Sequence[Law | None], changed: Container[Name]) -> Group:
+        """Return the group once the `changed` members have new totals. `totals` are those of all.
+
+        If the members are alike, the common events follow them. If not, those stay as they were.
+        """
+        if (total := _shared_law(totals)) is not None:
+            return self._with(total=total, given=())
+        return self._with(given=tuple(pair for pair in self.given if pair[0] not in changed))
+
+    def with_given(self, laws: Mapping[Name, Law]) -> Group:
+        """Return the group with a law for each of its events, in place of a total."""
+        return self._with(total=None, given=tuple(laws.items()))
+
+    def with_fixed(self, states: Mapping[Name, int | None]) -> Group:
+        """Return the group after those of its common events that `states` names have been fixed."""
+        found = {name: state for name, state in states.items() if name in self.events}
+        return self._with(fixed=frozenset((dict(self.fixed) | found).items())) if found else self
+
+    def fixed_causes(self, member: Name) -> frozenset[tuple[Name, int]]:
+        """Return the fixed events of a member that a part without the group brings in."""
+        found = set()
+        for event, state in self.fixed:
+            if member in self.events[event]:
+                if state is None:
+                    raise ModelError(
+                        f"{event!r} has been replaced, or fixed both ways, so it is unclear how it "
+                        f"strikes {member!r} in a part without the {self.title}",
+                        "combine the parts first",
+                    )
+                found.add((event, state))
+        return frozenset(found)
+
+    def joined(self, other: Group) -> Group:
+        """Return this group with the data that another part has for it too."""
+        if other is self:
+            return self
+        given, fixed = dict(self.given), dict(self.fixed)
+        differ = any(not _alike(given.setdefault(name, law), law) for name, law in other.given)
+        total = self.total or other.total
+        if total and given:
+            raise ModelError(
+                f"one part has totals for the {self.title}, and another values for its events"
+            )
+        if differ or (total and not _alike(total, other.total or total)):
+            raise ModelError(f"the parts give different data for the {self.title}")
+        for event, state in other.fixed:
+            fixed[event] = state if fixed.get(event, state) == state else None
+        return self._with(total=total, given=tuple(given.items()), fixed=frozenset(fixed.items()))
+
+    def event_laws(self, laws: Mapping[Name, Law], components: Container[Name]) -> dict[Name, Law]:
+        """Return the law of each of the group's components that has one, given the totals."""
+        present = [member for member in self.members if member in components]
+        totals = {member: laws[member] for member in present if member in laws}
+        total = self.total or _shared_law([totals.get(member) for member in present])
+        if total is None and not self.given and present and len(totals) == len(present):
+            other = next(m for m in present if not _alike(totals[present[0]], totals[m]))
+            raise ModelError(
+                f"{self.title}: its members must have the same total probability or lifetime, "
+                f"but {present[0]!r} and {other!r} differ",
+                "give all of them one total first, which the common events then keep",
+            )
+        shares = {size: CauseLaw(self, total, size) for size in self.sizes if total}
+        found: dict[Name, Law] = {
+            member: shares[1] if _alike(law, total) else CauseLaw(self, law, 1)
+            for member, law in totals.items()
+        }
+        if shares:
+            found |= {name: shares[len(s)] for name, s in self.events.items() if name in components}
+        return found | {name: law for name, law in self.given if name in components}
 
     def fraction(self, size: int, factors: Sequence[Any]) -> Any:
         """Return the probability of one event that fails `size` members, divided by the total."""
@@ -177,6 +243,12 @@ def _is_plain(word: str) -> bool:
     return word[:1].isalpha() and "," not in word
 
 
+def _shared_law(laws: Sequence[Law | None]) -> Law | None:
+    """Return the law that all of `laws` are, if there is one."""
+    first = laws[0] if laws else None
+    return first if first is not None and all(_alike(first, law) for law in laws) else None
+
+
 def _alike(first: Law, second: Law | None) -> bool:
     """Compare laws, allowing for the rounding between a p and a q that mean the same."""
     if first is second or first == second:
@@ -200,9 +272,8 @@ class CauseLaw(Law):
 
     def under(self, evaluator: Evaluator) -> tuple[Any, Any]:
         group = self.group
-        (p, q), factors = evaluator.once(
-            id(group), lambda: (self.total.under(evaluator), group._factor_values(evaluator))
-        )
+        p, q = evaluator.once((id(group), id(self.total)), lambda: self.total.under(evaluator))
+        factors = evaluator.once(id(group), lambda: group._factor_values(evaluator))
         fraction = group.fraction(self.size, factors)
         if isinstance(fraction, Fraction) and np.asarray(q).dtype.kind == "f":
             fraction = float(fraction)
@@ -230,40 +301,18 @@ class CauseLaw(Law):
     def landmarks(self) -> Array:
         return self.total.landmarks()
 
+    @property
+    def tested(self) -> bool:
+        return self.total.tested
 
-def with_groups(model: Model, groups: Iterable[Group]) -> Model:
-    """Return `model` with the events of more groups written out.
+    def jumps(self, start: float, end: float) -> Array:
+        return self.total.jumps(start, end)
 
-    Members need not be components, and a group with no member among them is left out. A group's
-    `total`, if it has one, becomes the law of its members.
-    """
-    groups = [group for group in groups if any(m in model.places for m in group.members)]
-    if not groups:
-        return model
-    owners = group_of_members([*model.groups, *groups])
-    laws, causes = dict(model.laws), dict[Name, list[Name]]()
-    for group in groups:
-        if taken := [name for name in group.events if name in model.places or name in owners]:
-            raise ModelError(f"{group.title}: the name of its event {taken[0]!r} is taken")
-        for member in filter(model.places.__contains__, group.members):
-            causes[member] = group.causes[member]
-            if group.total is not None:
-                laws[member] = group.total
-    components = (*model.components, *dict.fromkeys(itertools.chain(*causes.values())))
-    if model.components == natural_order(model.components):
-        components = natural_order(components)
-    builder = Builder()
-    inputs = [member_literal(builder, name, causes.get(name, ())) for name in model.components]
-    formula = builder.model(builder.include(model.formula, inputs), components).formula
-    all_groups = (*model.groups, *groups)
-    return replace(model, components=components, formula=formula, laws=laws, groups=all_groups)
+    def delays(self, end: float) -> Array:
+        return self.total.delays(end)
 
-
-def member_literal(builder: Builder, name: Name, causes: Sequence[Name]) -> int:
-    """Return the literal that is true when a component works and none of `causes` has struck."""
-    if not causes:
-        return builder.component(name)
-    return builder.gate(Op.AND, map(builder.component, (name, *causes)))
+    def cycle(self) -> Cycle | None:
+        return self.total.cycle()
 
 
 def group_of_members(groups: Iterable[Group]) -> dict[Name, Group]:

@@ -93,7 +93,7 @@ def event_laws(model: Model) -> dict[Name, Law]:
     for group in model.groups:
         for member in group.members:
             laws.pop(member, None)
-        laws.update(group.event_laws(model))
+        laws.update(group.event_laws(model.laws, model.places))
     return laws
 
 
@@ -101,10 +101,9 @@ def missing_data(model: Model) -> list[Name]:
     """Return the components for which the user has still to give a probability or a lifetime."""
     derived = {name for group in model.groups for name in group.events}
     lacking = [name for name in model.components if name not in model.laws]
-    if given_directly := [name for name in lacking if name not in derived]:
-        return given_directly
     laws = event_laws(model) if lacking else {}
-    return [name for name in lacking if name not in laws]
+    lacking = [name for name in lacking if name not in laws]
+    return [name for name in lacking if name not in derived] or lacking
 
 
 def complete_laws(model: Model) -> dict[Name, Law]:
@@ -173,22 +172,33 @@ def with_laws(model: Model, laws: Mapping[Name, Law], others: Law | None = None)
     """Return `model` with new laws for some components, and optionally one for all the others.
 
     A member's law is its total. Laws for all the events of a group, common ones included, are
-    taken as they stand, and end the group.
+    taken as they stand.
     """
     merged = {**(model.laws if others is None else dict.fromkeys(model.components, others)), **laws}
     groups = []
     for group in model.groups:
-        if common := [name for name in group.events if name in laws]:
-            names = (name for name in (*group.members, *group.events) if name in model.places)
-            if all(name in laws for name in names):
-                continue
+        members = [name for name in group.members if name in model.places]
+        common = [name for name in group.events if name in model.places]
+        for name in common:
+            merged.pop(name, None)
+        named = [name for name in common if name in laws]
+        if named and all(name in laws for name in (*members, *common)):
+            group = group.with_given({name: laws[name] for name in (*members, *common)})
+            for name in members:
+                del merged[name]
+        elif named and group.given:
+            group = group.with_given(dict(group.given) | {name: laws[name] for name in named})
+            group = group.with_totals([None], laws)
+        elif named:
             raise ModelError(
-                f"{common[0]!r} follows from its members' total: give theirs alone, "
+                f"{named[0]!r} follows from its members' total: give theirs alone, "
                 f"or give every event of the {group.title}"
             )
-        for name in group.events:
-            merged.pop(name, None)
-        groups.append(group if others is None else replace(group, total=others))
+        elif others is not None or any(name in laws for name in members):
+            totals = [merged.get(name) for name in members] or [others]
+            before = group if others is None else group.with_totals([others], ())
+            group = before.with_totals(totals, laws)
+        groups.append(group)
     return replace(model, laws=merged, groups=tuple(groups))
 
 
@@ -228,7 +238,8 @@ def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
         return whole
     p, q = (np.moveaxis(x, -1, 0) for x in (whole.p, whole.q))
     laws: list[Law] = list(map(Fixed, *((p.tolist(), q.tolist()) if p.ndim == 1 else (p, q))))
-    return dict(zip(names, laws, strict=True)) if len(laws) == len(names) else laws[0]
+    is_common = len(laws) == 1 and (p.ndim > 1 or len(names) != 1)
+    return laws[0] if is_common else dict(zip(names, laws, strict=True))
 
 
 def _given_lifetimes(model: Model, lifetimes: Any) -> Law | dict[Name, Law]:

@@ -38,7 +38,7 @@ class Block(Protocol):
 
 
 class Gate(NamedTuple):
-    """One gate. `name` and `label` are what the user's file called it."""
+    """One gate. Its `name` stands for its own literal, never for the negation."""
 
     op: Op
     args: tuple[int, ...]
@@ -82,24 +82,17 @@ class Formula:
         return self.gates[place] if place >= 0 else None
 
 
-def append_formula(gates: list[Gate], n: int, formula: Formula, inputs: Sequence[int]) -> int:
-    """Append `formula`, fed by the literals `inputs`, to gates over `n` components.
+ONE_INPUT = Formula(1, (), variable(0))
 
-    Returns the literal of its top.
-    """
-    image = [FALSE, *inputs]
+
+def rewired(formula: Formula, n: int, inputs: Sequence[int]) -> Formula:
+    """Return `formula` over `n` components, with each of its own replaced by a literal."""
+    image = [FALSE, *inputs, *map(variable, range(n, n + len(formula.gates)))]
+    gates = []
     for gate in formula.gates:
         checkpoint()
-        image.append(2 * (n + 1 + len(gates)))
         gates.append(Gate(gate.op, mapped(gate.args, image), *gate[2:]))
-    return image_of(formula.top, image)
-
-
-def rewired(formula: Formula, n: int, inputs: Sequence[int], negate: bool = False) -> Formula:
-    """Return `formula` over `n` components, with each of its own replaced by a literal."""
-    gates: list[Gate] = []
-    top = append_formula(gates, n, formula, inputs)
-    return Formula(n, tuple(gates), top ^ negate)
+    return Formula(n, tuple(gates), image_of(formula.top, image))
 
 
 def single_gate(op: Op, n: int, k: int = 0, block: Block | None = None) -> Formula:
@@ -116,19 +109,31 @@ def dual_gate(gate: Gate, args: Iterable[int]) -> tuple[Gate, bool]:
     if gate.op is Op.BLOCK:
         return gate._replace(args=tuple(a ^ 1 for a in args)), True
     if gate.op is Op.XOR:
+        if len(args) % 2 == 0 and gate.name is not None:
+            return with_negated_output(gate._replace(args=args)), False
         return gate._replace(args=args), len(args) % 2 == 0
     if gate.op is Op.ATLEAST:
         return gate._replace(args=args, k=len(args) - gate.k + 1), False
     return gate._replace(op=Op.OR if gate.op is Op.AND else Op.AND, args=args), False
 
 
+def with_negated_output(xor: Gate) -> Gate:
+    """Return the XOR gate that is true when this one is false."""
+    first, *others = xor.args or (FALSE,)
+    return xor._replace(args=(first ^ 1, *others))
+
+
 def dual_formula(formula: Formula) -> Formula:
     """Return 1 - f(1 - x), gate for gate."""
     image = [TRUE, *map(variable, range(formula.n))]
-    gates = []
+    gates: list[Gate] = []
     for gate in formula.gates:
         checkpoint()
         mirrored, negated = dual_gate(gate, mapped(gate.args, image))
+        if negated and gate.name is not None:
+            gates.append(mirrored._replace(name=None, label=None))
+            inner = 2 * (formula.n + len(gates))
+            mirrored, negated = Gate(Op.AND, (inner ^ 1,), 0, None, gate.name, gate.label), False
         gates.append(mirrored)
-        image.append(2 * len(image) + negated)
+        image.append(2 * (formula.n + len(gates)) + negated)
     return Formula(formula.n, tuple(gates), image_of(formula.top, image))

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._base.errors import ModelError
 from .._base.names import as_names
-from .common_cause import Group, factor_count, group_title, with_groups
+from .common_cause import Group, factor_count, group_title
+from .editing import with_groups
 from .model import Model
 
 

@@ -5,7 +5,7 @@ import html
 from .._base.errors import ModelError
 from .._base.figures import counted
 from .._base.names import Name, brief_list
-from .._model.combine import Combination, combined
+from .._model.combine import Combination, Part, combined
 from .._model.formula import TRUE, Formula, Op
 from .._model.model import Model
 from .._model.network import Network
@@ -50,8 +50,8 @@ def _summary(source: Model | Combination) -> tuple[str, list[tuple[str, str]]]:
 
 
 def _is_large(combination: Combination) -> bool:
-    seen: set[Model | Combination] = set()
-    pending: list[Model | Combination] = [combination]
+    seen: set[Part] = set()
+    pending: list[Part] = [combination]
     size = 0
     while pending and size <= _MAX_WRITTEN_OUT:
         if (part := pending.pop()) not in seen:
@@ -60,7 +60,7 @@ def _is_large(combination: Combination) -> bool:
                 size += len(part.components) + len(part.formula.gates)
             else:
                 size += 1
-                pending += part.parts
+                pending += part.parts if isinstance(part, Combination) else ()
     return size > _MAX_WRITTEN_OUT
 
 

@@ -9,8 +9,9 @@ from .._base.figures import count_text
 from .._base.names import Name, as_name, natural_order
 from .._cut_sets.family import SetFamily
 from .._model.builder import Builder
-from .._model.formula import Op
+from .._model.formula import FALSE, Op
 from .._model.model import Model
+from .._model.naming import NamingBuilder
 
 MAX_REPRESENTED_SETS = 100_000
 
@@ -26,7 +27,8 @@ def representation(model: Model, family: SetFamily, outer: Op) -> Model:
     literals = {name: builder.component(name) for name in model.components}
     rows = sorted((sorted(map(literals.__getitem__, s)) for s in family), key=lambda r: (len(r), r))
     top = builder.gate(outer, [builder.gate(inner, row) for row in rows])
-    return replace(model, formula=builder.model(top, model.components).formula)
+    logic = builder.model(top, model.components).logic
+    return replace(model, logic=logic, leaves=(), excluded=FALSE)
 
 
 def redundant(model: Model, level: str, copies: int) -> Model:
@@ -39,15 +41,19 @@ def redundant(model: Model, level: str, copies: int) -> Model:
     originals: dict[Name, Name] = {
         as_name((name, number)): name for name in model.components for number in numbers
     }
-    builder = Builder()
+    model = model.with_one_top()
+    builder = NamingBuilder(originals)
     rows = [[builder.component((name, number)) for name in model.components] for number in numbers]
+    houses = [builder.component(leaf) for leaf in model.leaves]
     if level == "system":
-        top = builder.gate(Op.OR, [builder.include(model.formula, row) for row in rows])
+        top = builder.gate(Op.OR, [builder.include(model.logic, row + houses) for row in rows])
     else:
         groups = [builder.gate(Op.OR, column) for column in zip(*rows, strict=True)]
-        top = builder.include(model.formula, groups)
+        top = builder.include(model.logic, groups + houses)
+    is_sorted = model.components == natural_order(model.components)
     return replace(
-        builder.model(top, natural_order(originals)),
+        builder.model(top, natural_order(originals) if is_sorted else tuple(originals)),
         laws={new: model.laws[old] for new, old in originals.items() if old in model.laws},
         labels={new: model.labels[old] for new, old in originals.items() if old in model.labels},
+        provenance=model.provenance,
     )

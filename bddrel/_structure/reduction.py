@@ -13,8 +13,8 @@ from .._base.figures import counted
 from .._base.limits import checkpoint
 from .._base.names import Name
 from .._distributions.laws import Fixed, Law
-from .._model.combine import conditioned
 from .._model.data import event_laws
+from .._model.editing import conditioned
 from .._model.formula import Formula, Op, image_of, variable
 from .._model.model import Model
 
@@ -130,7 +130,7 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
     else:
         formula = conditioned(model, fixed).formula
     remaining = tuple(name for place, name in enumerate(names) if place not in fixed)
-    return tuple(steps), replace(model, laws=laws, groups=()).with_structure(remaining, formula)
+    return tuple(steps), replace(model.without_data(), laws=laws).with_structure(remaining, formula)
 
 
 def _merged_law(step: Step, laws: Mapping[Name, Law]) -> dict[Name, Law]:

@@ -11,12 +11,10 @@ from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, as_name, as_names, natural_order
 from .._model.builder import Builder
-from .._model.combine import Combination
-from .._model.formula import Formula, Op, variable
+from .._model.combine import Combination, Part
+from .._model.formula import ONE_INPUT, Op
 from .._model.model import Model
 from .system import System
-
-_ONE_COMPONENT = Formula(1, (), variable(0))
 
 
 def component(name: Name) -> System:
@@ -32,7 +30,7 @@ def component(name: Name) -> System:
     >>> (br.component("pump") & br.component("valve")).reliability(0.5)
     0.25
     """
-    return System(Model((as_name(name),), _ONE_COMPONENT))
+    return System(Model((as_name(name),), ONE_INPUT))
 
 
 def series(*parts: Any) -> System:
@@ -49,7 +47,7 @@ def series(*parts: Any) -> System:
     >>> br.series("a", br.parallel("b", "c")).reliability(0.5)
     0.375
     """
-    return System(Combination(Op.AND, _sources(parts)))
+    return System(Combination(Op.AND, sources(parts)))
 
 
 def parallel(*parts: Any) -> System:
@@ -66,7 +64,7 @@ def parallel(*parts: Any) -> System:
     >>> br.parallel(["a", "b"]).reliability(0.5)
     0.75
     """
-    return System(Combination(Op.OR, _sources(parts)))
+    return System(Combination(Op.OR, sources(parts)))
 
 
 def k_out_of_n(k: int, *parts: Any) -> System:
@@ -92,7 +90,7 @@ def k_out_of_n(k: int, *parts: Any) -> System:
             "to use its members as parts, pass a list",
             stacklevel=2,
         )
-    return System(Combination(Op.ATLEAST, _sources(parts), operator.index(k)))
+    return System(Combination(Op.ATLEAST, sources(parts), operator.index(k)))
 
 
 def from_paths(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None = None) -> System:
@@ -133,13 +131,11 @@ def from_cuts(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None 
     return _from_sets(sets, components, Op.AND, Op.OR)
 
 
-def _sources(parts: tuple[Any, ...]) -> tuple[Model | Combination, ...]:
+def sources(parts: tuple[Any, ...]) -> tuple[Part, ...]:
+    """Return what a user's systems and names, or one list of them, stand for."""
     if len(parts) == 1 and _lists_parts(parts[0]):
         parts = tuple(parts[0])
-    return tuple(
-        part._source if isinstance(part, System) else Model((as_name(part),), _ONE_COMPONENT)
-        for part in parts
-    )
+    return tuple([part._source if isinstance(part, System) else as_name(part) for part in parts])
 
 
 def _lists_parts(value: Any) -> bool:

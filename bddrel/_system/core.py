@@ -6,6 +6,8 @@ from typing import Any, Self
 
 from .._base.limits import Once
 from .._base.names import Name
+from .._compiler.compiler import Compiled
+from .._formats.own import released
 from .._model.combine import Combination, combined
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
@@ -17,6 +19,8 @@ class Core:
     def __init__(
         self, source: Model | Combination, structure: StructureFunction | None = None
     ) -> None:
+        if structure is not None:
+            source = released.unpickled(source)
         self._source = source
         self._written = Once(source if isinstance(source, Model) else None)
         self._made = Once(structure)
@@ -35,7 +39,7 @@ class Core:
 
     def _with_model(self, model: Model) -> Self:
         """Return the system of `model`, sharing the diagram if the formula is the same."""
-        return type(self)(model, self._structure if model.formula is self._model.formula else None)
+        return type(self)(model, self._structure if model.has_structure_of(self._model) else None)
 
     @property
     def components(self) -> tuple[Name, ...]:
@@ -51,7 +55,7 @@ class Core:
 
     @property
     def name(self) -> str | None:
-        """The name of the top gate, for a system from a file that gives one.
+        """The name of the top gate, if it has one.
 
         Examples
         --------
@@ -61,5 +65,19 @@ class Core:
         """
         return self._model.name
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._model, self._structure)
+    def __getstate__(self) -> dict[str, Any]:
+        from .._formats.own.pickling import diagram_state, model_state
+
+        state = model_state(self._model)
+        if (known := self._structure.if_compiled) is not None:
+            state["compiled"] = diagram_state(known.diagram), known.engine, known.seconds
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from .._formats.own.pickling import diagram_from_state, model_from_state
+
+        model, compiled = model_from_state(state), None
+        if "compiled" in state:
+            diagram, engine, seconds = state["compiled"]
+            compiled = Compiled(diagram_from_state(diagram), engine, seconds)
+        Core.__init__(self, model, StructureFunction(model.formula, compiled))

@@ -248,7 +248,7 @@ class Engineering(Core):
         """
         from .._structure.signatures import barlow_proschan
 
-        if t is None and not any(law.timed for law in self._model.laws.values()):
+        if t is None and not any(law.timed for law in data.event_laws(self._model).values()):
             return ByComponent(self._model, barlow_proschan(self._structure))
         return ByComponent(self._model, self._over_time("barlow_proschan").barlow_proschan(t))
 

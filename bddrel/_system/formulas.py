@@ -12,8 +12,8 @@ from .._base.limits import budget, limited
 from .._base.names import Name
 from .._base.options import options
 from .._cut_sets.family import SetFamily, minimal_sets
-from .._model.combine import conditioned
 from .._model.data import probabilities
+from .._model.editing import conditioned
 from .._probability.structure_function import StructureFunction
 from .core import Core
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
+from .._base.provenance import merged, recording
 from .._probability.structure_function import StructureFunction
 from .system import System
 
@@ -45,7 +47,9 @@ def parse(text: str) -> System:
 
     if not isinstance(text, str):
         raise ModelError(f"a formula must be a string, not {type(text).__name__}")
-    return System(parse_formula(text))
+    with recording() as entries:
+        model = parse_formula(text)
+    return System(replace(model, provenance=merged(entries)))
 
 
 @limited
@@ -149,7 +153,9 @@ def _read(files: list[str], chosen: str | None, *network: Any) -> list[Contents]
     from .._formats.reading import read_files
 
     keywords = zip(("terminals", "failing", "terminals_fail", "directed"), network, strict=True)
-    return read_files(files, chosen, {key: value for key, value in keywords if value is not None})
+    with recording() as entries:
+        found = read_files(files, chosen, {key: x for key, x in keywords if x is not None})
+    return [part.with_provenance(merged(entries)) for part in found]
 
 
 def _tops(files: list[str], contents: list[Contents]) -> dict[str, Contents]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -13,8 +12,9 @@ from .._base.limits import limited
 from .._base.names import Name, brief_list
 from .._bdd import transform
 from .._cut_sets.family import SetFamily, minimal_sets
-from .._model.combine import Combination, conditioned
-from .._model.formula import Op, dual_formula
+from .._model.combine import Combination
+from .._model.editing import dual, negated, with_states
+from .._model.formula import Op
 from .._model.simulate import simulate
 from .._probability.structure_function import StructureFunction
 from .core import Core
@@ -41,9 +41,7 @@ class Logic(Core):
         source = self._source
         if isinstance(source, Combination):
             return type(self)(Combination(Op.AND, (source,), negated=True))
-        # A combination would sort the components, and so change what a vector means.
-        formula = replace(source.formula, top=source.formula.top ^ 1)
-        return type(self)(replace(source, formula=formula, name=None))
+        return type(self)(negated(source))
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a System has no truth value: use &, | and ~ instead of and, or and not")
@@ -126,16 +124,19 @@ class Logic(Core):
     def dual(self) -> Self:
         """Return the dual system, 1 − φ(1 − x), with the same components and data.
 
+        Common causes are no part of the structure: they fail their members in the dual too.
+
         Examples
         --------
         >>> import bddrel as br
         >>> br.series("a", "b").dual().equivalent(br.parallel("a", "b"))
         True
         """
-        formula = dual_formula(self._model.formula)
-        if (known := self._structure.if_compiled) is not None:
+        model = dual(self._model)
+        known = None if model.groups else self._structure.if_compiled
+        if known is not None:
             known = known._replace(diagram=transform.dual(known.diagram))
-        return type(self)(replace(self._model, formula=formula), StructureFunction(formula, known))
+        return type(self)(model, StructureFunction(model.formula, known))
 
     def pivot(self, i: Name) -> tuple[Self, Self]:
         """Return the system with `i` working and the system with `i` failed, both without `i`.
@@ -154,20 +155,16 @@ class Logic(Core):
     def condition(self, states: Mapping[Name, int]) -> Self:
         """Return the system that remains when some components are known to work (1) or fail (0).
 
+        A gate may be given too. It is held at that state wherever it is used, and the events under
+        it stay components.
+
         Examples
         --------
         >>> import bddrel as br
         >>> br.parse("a & (b | c)").condition({"b": 0}).components
         ('a', 'c')
         """
-        if not isinstance(states, Mapping):
-            raise ModelError(f"condition needs a mapping from component to 0 or 1, not {states!r}")
-        fixed = {}
-        for place, state in self._model.by_index(states).items():
-            if np.ndim(state) or state not in (0, 1):  # type: ignore[arg-type]
-                raise _bad_state(self.components[place], state)
-            fixed[place] = int(state == 1)
-        return self._with_model(conditioned(self._model, fixed))
+        return self._with_model(with_states(self._model, states))
 
     @limited
     def is_monotone(self) -> bool:

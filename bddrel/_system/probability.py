@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Self
 
 from .._base.limits import limited
+from .._base.provenance import merged, recording
 from .._importance.measures import Importance
 from .._model import data
 from .core import Core
@@ -13,7 +15,9 @@ from .core import Core
 class Probability(Core):
     """The methods of `System` that sweep the diagram with probabilities."""
 
-    def with_data(self, p: Any = None, q: Any = None, lifetimes: Any = None) -> Self:
+    def with_data(
+        self, p: Any = None, q: Any = None, lifetimes: Any = None, *, table: Any = None
+    ) -> Self:
         """Return a copy that remembers component data, laid over any that it has.
 
         Parameters
@@ -21,9 +25,12 @@ class Probability(Core):
         p, q : number, mapping or array_like, optional
             Probabilities of working or of having failed, as for `reliability`.
         lifetimes : lifetime or mapping, optional
-            `Exponential`, `Weibull`, `Repairable` or a SciPy continuous distribution: one for all
-            components, or a mapping from name to lifetime. What is given by name wins over what is
-            given for all.
+            `Exponential`, `Weibull`, `Repairable`, `ProofTested` or a SciPy continuous
+            distribution: one for all components, or a mapping from name to lifetime. What is given
+            by name wins over what is given for all.
+        table : path or pandas.DataFrame, optional
+            A CSV file, workbook or frame with a row for each component. The other arguments are
+            laid over it.
 
         Examples
         --------
@@ -31,7 +38,14 @@ class Probability(Core):
         >>> br.parallel("a", "b").with_data(q={"a": 0.5, "b": 0.25}).unreliability()
         0.125
         """
-        return self._with_model(data.with_data(self._model, p, q, lifetimes))
+        model = self._model
+        if table is not None:
+            from .._formats.data_table import apply_table
+
+            with recording() as entries:
+                model = apply_table(model, table)
+            model = replace(model, provenance=merged(model.provenance, entries))
+        return self._with_model(data.with_data(model, p, q, lifetimes))
 
     def reliability(
         self,

@@ -1,7 +1,11 @@
 """The `System` class."""
 
+from types import FunctionType
+
 from .checking import Checking
+from .core import Core
 from .engineering import Engineering
+from .gates import Naming
 from .logic import Logic
 from .pictures import Pictures
 from .probability import Probability
@@ -9,7 +13,7 @@ from .saving import Saving
 from .theory import Theory
 
 
-class System(Theory, Checking, Engineering, Pictures, Saving, Probability, Logic):
+class System(Theory, Checking, Engineering, Pictures, Saving, Probability, Naming, Logic):
     """A set of components and a structure function that says when they make the system work.
 
     A system is an immutable value: it compiles on first need, once; it pickles; and threads may
@@ -25,3 +29,19 @@ class System(Theory, Checking, Engineering, Pictures, Saving, Probability, Logic
     """
 
     __module__ = "bddrel"
+
+
+def _present_as_its_own(system: type) -> None:
+    """Name the inherited methods after `System`, which is the only class that users know."""
+    for base in system.__mro__[1:-1]:
+        for name, member in vars(base).items():
+            method = getattr(member, "fget", getattr(member, "func", member))
+            while isinstance(method, FunctionType):
+                method.__qualname__ = f"System.{name}"
+                for key, hint in method.__annotations__.items():
+                    if hint in ("Core", Core):
+                        method.__annotations__[key] = "System"
+                method = getattr(method, "__wrapped__", None)
+
+
+_present_as_its_own(System)

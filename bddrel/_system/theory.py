@@ -10,7 +10,7 @@ from .._base.limits import limited
 from .._base.names import Name, as_name
 from .._cut_sets.family import minimal_sets, whole_number
 from .._model.combine import substituted
-from .._model.formula import Formula, Op, variable
+from .._model.formula import ONE_INPUT, Formula, Op
 from .._model.model import Model
 from .core import Core
 from .formulas import Formulas
@@ -207,4 +207,4 @@ def _renamed(model: Model, place: int, name: Name) -> Model:
     old = model.components[place]
     laws = {name: model.laws[old]} if old in model.laws else {}
     labels = {name: model.labels[old]} if old in model.labels else {}
-    return Model((name,), Formula(1, (), variable(0)), laws, labels)
+    return Model((name,), ONE_INPUT, laws, labels)

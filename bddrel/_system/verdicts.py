@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Self
 from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name
-from .._model.combine import Combination, conditioned
+from .._model.combine import Combination
+from .._model.editing import conditioned
 from .._model.formula import Op
 from .._model.model import Model
 from .core import Core
@@ -56,7 +57,7 @@ class Verdicts(Core):
         )
         if not irrelevant:
             return self
-        return self._with_model(conditioned(self._model, dict.fromkeys(irrelevant, 1)))
+        return self._with_model(conditioned(self._model, dict.fromkeys(irrelevant, 1), known=False))
 
     @limited
     def implies(self, other: Core) -> bool:

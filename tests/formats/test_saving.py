@@ -162,7 +162,7 @@ def test_scram_agrees_on_lifetimes(folder):
     [
         lambda s: s.with_common_cause([1, "b"], beta=0.1),
         lambda s: s.with_common_cause(["b", "c"], alpha=[0.9, 0.1]).condition({"b": 1}),
-        lambda s: s.with_common_cause(["b", "c"], beta=0.1).dual(),
+        lambda s: s.with_common_cause(["b", "c"], beta=0.1).with_data(q={"b": 0.2}),
     ],
 )
 def test_common_causes_that_open_psa_cannot_hold_as_a_group(folder, change):
@@ -224,7 +224,7 @@ def test_a_shared_parameter_stays_shared(write, folder, ending):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "version 2 .* newer"),
+        ('"version": 1', '"version": 3', "version 3 .* newer"),
         ('"format": "bddrel"', '"format": "other"', "neither a saved system"),
         ('"label"', '"lable"', r"components\[0\]: .*did you mean 'label'"),
         ('"top": 13', '"top": 14', "top: expected an integer from -13 to 13, found 14"),

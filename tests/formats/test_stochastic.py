@@ -278,7 +278,7 @@ def test_groups_agree_with_scram_and_are_saved_as_groups(write, tmp_path, kind, 
     ("definitions", "message"),
     [
         ([group("gamma", "xy", [(2, 0.1)])], "the model is 'gamma'"),
-        ([group("alpha-factor", "xy", [(1, 0.5), (2, 0.1)])], "line 3: .*'G'.*add up to 0.6"),
+        ([group("phi-factor", "xy", [(1, 0.5), (2, 0.1)])], "line 3: .*'G'.*add up to 0.6"),
         ([group("MGL", "xyz", [(3, 0.1)])], "level 2 is missing"),
         ([group("MGL", "xy", [(2, 0.1), (2, 0.1)])], "level 2 is given twice"),
         ([group("MGL", "xy", [(2, 0.1), (3, 0.1)])], "level 3 is not in 2..2"),

@@ -83,7 +83,7 @@ def test_lifetimes_in_a_group():
 
 def test_the_size_of_a_group():
     many = br.parallel(range(40))
-    with pytest.raises(br.LimitError, match="4,095 events"):
+    with pytest.raises(br.LimitError, match="65,535 events"):
         many.with_common_cause(range(40), mgl=[0.1] * 39)
     assert len(many.with_common_cause(range(40), mgl=[0.1] + [0] * 38).components) == 40 + 780
     cuts = many.with_common_cause(range(40), beta=0.1, name="Fans").minimal_cuts()
@@ -93,7 +93,7 @@ def test_the_size_of_a_group():
 @pytest.mark.parametrize(
     ("factors", "message"),
     [
-        ({"alpha": (0.9, 0.2)}, "add up to 1.1"),
+        ({"alpha": (0, 0)}, "add up to 0,"),
         ({"phi": (0.5, 0.4)}, "add up to 0.9"),
         ({"alpha": (1,)}, "needs 2"),
         ({"beta": 1.5}, "outside"),
@@ -117,7 +117,10 @@ def test_bad_factors_name_the_group(factors, message):
         (lambda: LINKED.unreliability(q={"a": 0.1, "b": 0.2}), "'a' and 'b' differ"),
         (lambda: LINKED.unreliability(q={"a": 0.1}), "for component 'b';"),
         (lambda: LINKED.with_data(q={"CCF[a, b]": 0.1}), "follows from its members"),
-        (lambda: (LINKED & LINKED.with_data(q=[0.1] * 3)).components, "values for its events"),
+        (
+            lambda: (LINKED.with_data(q=0.1) & LINKED.with_data(q=[0.1] * 3)).components,
+            "values for its events",
+        ),
         (lambda: LINKED.substitute({"a": PAIR}), "substitute before"),
     ],
 )

@@ -1,21 +1,17 @@
 """Writing laws and common-cause groups as Open-PSA."""
 
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Context, Decimal
 from fractions import Fraction
 
 from ..._base.limits import checkpoint
-from ..._base.names import Name
 from ..._distributions.computed import Computed
 from ..._distributions.expressions import MISSION_TIME, Expression, constant, operation, ordered
 from ..._distributions.laws import Fixed, Law
 from ..._distributions.lifetimes import Repairable
-from ..._model.common_cause import CauseLaw, Group, factor_count
-from ..._model.formula import Formula, Op, variable
-from ..._model.model import Model
+from ..._model.common_cause import Group, factor_count
 from ..law_expressions import as_expression
-from .markup import Identifiers, element_lines, is_portable
+from .markup import Identifiers, element_lines
 from .stochastic import MODELS
 
 _EXACT = Context(prec=400)
@@ -112,40 +108,3 @@ def _children(node: Expression) -> list[Expression | str]:
     if node.op == "histogram":
         return [node.args[0], *paired("bin", node.args[1:])]
     return list(node.args)
-
-
-class Causes:
-    """Finds the gates that join members to their common events, so that groups can replace them."""
-
-    def __init__(self, model: Model, formula: Formula) -> None:
-        self._model = model
-        self._uses = Counter(arg >> 1 for gate in formula.gates for arg in gate.args)
-        self._uses[formula.top >> 1] += 1
-        self._series: dict[tuple[int, ...], list[int]] = {}
-        for node, gate in enumerate(formula.gates, formula.n + 1):
-            if gate.op is Op.AND and gate.name is None:
-                self._series.setdefault(gate.args, []).append(node)
-
-    def member_gates(self, group: Group) -> tuple[dict[int, Name], Law] | None:
-        """Return the member that each gate stands for, and their total law, if the group is whole.
-
-        It is not whole if one of its events has been fixed or used by itself, or if its members
-        need labels or other identifiers, for which a group's definition has no room.
-        """
-        model = self._model
-        share = next(iter(group.event_laws(model).values()), None)
-        if not isinstance(share, CauseLaw) or not all(map(is_portable, group.members)):
-            return None
-        gates: dict[int, Name] = {}
-        uses = Counter[int]()
-        for member in filter(model.places.__contains__, group.members):
-            places = [model.places.get(name, -1) for name in (member, *group.causes[member])]
-            nodes = self._series.get(tuple(map(variable, places)), [])
-            if not nodes or member in model.labels or -1 in places:
-                return None
-            gates.update(dict.fromkeys(nodes, member))
-            uses.update({place + 1: len(nodes) for place in places})
-        names = (name for name in (*group.members, *group.events) if name in model.places)
-        nodes = [model.places[name] + 1 for name in names]
-        whole = all(0 < uses[node] == self._uses[node] for node in nodes)
-        return (gates, share.total) if whole else None

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 from ..._base.errors import LimitError, ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import brief_list, suggestion
+from ..._base.provenance import warn
 from ..sizes import MAX_CONTAINER_NESTING, MAX_NESTING, too_deep
-from ..text import warn
 from ..xml_tree import Document
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
@@ -176,8 +177,7 @@ class Definitions:
                 left_out.append(element)
             elif element.tag not in _NOTES:
                 named = f" {element.get('name')!r}" if "name" in element.attrib else ""
-                hint = "; give all the files together" if "include" in element.tag else ""
-                raise document.error(element, f"<{element.tag}>{named} is not supported{hint}")
+                raise document.error(element, f"<{element.tag}>{named} is not supported")
 
     def _define(
         self, kind: str, document: Document, element: Element, scope: str, private: bool
@@ -205,12 +205,21 @@ class Definitions:
                 )
             name = group.attribute(element, "name")
             events = self._tables["basic-event"]
-            member = events.get(group.scope + name) or (None if group.private else events.get(name))
+            member = events.get(group.scope + name)
+            if member is None and not (group.private and group.scope + name in self._paths_used):
+                member = next(filter(None, (events.get(s + name) for s in _scopes(group))), None)
             if member is None or member.kind != "basic-event":
                 member = self._define(
                     "basic-event", group.document, element, group.scope, group.private
                 )
             self.members[group].append(member)
+
+    @cached_property
+    def _paths_used(self) -> set[str]:
+        """Every full path that a gate may refer to."""
+        gates = self.of_kind["gate"]
+        names = ((g.scope, element.get("name", "")) for g in gates for element in g.element.iter())
+        return {path for scope, name in names for path in (name, scope + name)}
 
     def resolve(self, user: Definition, reference: Element, kind: str | None) -> Definition:
         """Return what a reference inside `user` means: one of `kind`, or else any event."""
@@ -220,8 +229,7 @@ class Definitions:
         if found is not None and (kind is None or found.kind == kind):
             return found
         name = user.attribute(reference, "name")
-        outer = [user.scope[: end + 1] for end, sign in enumerate(user.scope) if sign == "."]
-        candidates = [table.get(scope + name) for scope in (user.scope, "", *reversed(outer))]
+        candidates = [table.get(scope + name) for scope in _scopes(user)]
         for candidate in filter(None, candidates):
             if kind in (None, candidate.kind):
                 return candidate
@@ -231,6 +239,12 @@ class Definitions:
         names = [definition.name for definition in table.values()]
         hint = suggestion(name, [n for n in names if n.endswith(f".{name}")] or names[:5000])
         raise user.error(f"{wanted} {name!r} is not defined{hint}", reference)
+
+
+def _scopes(user: Definition) -> list[str]:
+    """Return where a reference is looked up, in order."""
+    outer = [user.scope[: end + 1] for end, sign in enumerate(user.scope) if sign == "."]
+    return [user.scope, "", *reversed(outer)]
 
 
 def _name(document: Document, element: Element) -> str:

@@ -14,13 +14,13 @@ from .notes import NAME_NOTE
 
 
 class GateWriter:
-    """Writes a formula in fault logic. `events` maps the nodes that are events to identifiers."""
+    """Writes a formula in fault logic. `events` holds the reference to each of its inputs."""
 
     def __init__(
         self, formula: Formula, events: Mapping[int, str], identifiers: Identifiers
     ) -> None:
         self._formula, self._identifiers = formula, identifiers
-        self._references = {node: f'<basic-event name="{name}"/>' for node, name in events.items()}
+        self._references = dict(events)
         self._names: set[str] = set()
         self._definitions: list[list[str]] = []
         self._houses: dict[int, str] = {}

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 from ..._base.limits import checkpoint
 from ..._model.builder import Builder
 from ..._model.formula import FALSE, TRUE, Op
+from ..._model.leaves import House
 from ..fault_logic import add_fault_gate, in_order_of_use
 from .definitions import EVENT_KINDS, Definition, Definitions
 
@@ -27,7 +28,9 @@ class Gates:
         self, definitions: Definitions, builder: Builder, events: dict[Definition, int]
     ) -> None:
         self._definitions, self._builder = definitions, builder
-        self.literals = {house: _house(house) for house in definitions.of_kind["house-event"]}
+        self.literals = {
+            h: builder.component(_house(h)) for h in definitions.of_kind["house-event"]
+        }
         self.literals.update(events)
         gates = definitions.of_kind["gate"]
         self._uses: dict[Definition, list[Definition]] = {}
@@ -99,11 +102,11 @@ class Gates:
         return Op.AND, [enough, too_many ^ 1], 0
 
 
-def _house(house: Definition) -> int:
+def _house(house: Definition) -> House:
     body = house.body()
     if body is not None and body.tag not in ("constant", "bool"):
         raise house.error(f"expected <constant>, found <{body.tag}>", body)
-    return FALSE if body is not None and house.truth(body) else TRUE
+    return House(house.name, body is not None and house.truth(body), house.label)
 
 
 def _check_connective(gate: Definition, element: Element) -> None:

@@ -40,6 +40,8 @@ def _include(builder: Builder, formula: Formula, inputs: list[int], compiler: Co
             image.append(_pivots(builder, gate.block, args, compiler))
         else:
             image.append(_include(builder, compiler.network_formula(gate.block), args, compiler))
+        if gate.block is not None and gate.name is not None:
+            image[-1] = builder.add(Gate(Op.AND, (image[-1],), 0, None, gate.name, gate.label))
     return image_of(formula.top, image)
 
 

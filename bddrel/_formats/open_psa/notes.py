@@ -26,7 +26,7 @@ def own_names(definitions: list[Definition]) -> dict[Definition, Name]:
     owners: dict[Name, Definition] = {}
     for definition in definitions:
         name = noted(definition, NAME_NOTE)
-        if name is None or (definition.kind == "gate" and not isinstance(name, str)):
+        if name is None or (definition.kind != "basic-event" and not isinstance(name, str)):
             name = definition.name
         if (first := owners.setdefault(name, definition)) is not definition:
             problem = f"{first.title} also goes by {name!r}; change the attribute {NAME_NOTE!r}"

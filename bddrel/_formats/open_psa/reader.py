@@ -12,7 +12,7 @@ from ..._base.limits import checkpoint
 from ..._base.names import Name
 from ..._distributions.laws import Law
 from ..._model.builder import Builder
-from ..._model.formula import rewired, variable
+from ..._model.editing import in_order, with_groups
 from ..._model.model import Model
 from ..contents import Contents
 from ..xml_tree import Document
@@ -32,7 +32,8 @@ def read_open_psa(documents: Sequence[Document]) -> Contents:
     names: dict[Definition, Name] = {e: e.name for e in definitions.of_kind["basic-event"]}
     if any(document.mentions(NAME_NOTE) for document in documents):
         names = own_names(definitions.of_kind["basic-event"])
-        for gate, name in own_names(definitions.of_kind["gate"]).items():
+        others = [*definitions.of_kind["gate"], *definitions.of_kind["house-event"]]
+        for gate, name in own_names(others).items():
             gate.name = str(name)
     builder = Builder()
     gates = Gates(definitions, builder, {e: builder.component(name) for e, name in names.items()})
@@ -83,8 +84,6 @@ class _Data:
         )
         if not self._groups:
             return model
-        from ..._model.common_cause import with_groups
-
         groups = {group.name: group for name in names if (group := self._groups.get(name))}
         try:
             return with_groups(model, groups.values())
@@ -96,8 +95,4 @@ def _in_order(model: Model, order: Name | None) -> Model:
     """Return the model with its components in a noted order, unless they have changed since."""
     if not isinstance(order, tuple) or len(order) != len(model.components):
         return model
-    literals = {name: variable(place) for place, name in enumerate(order)}
-    if literals.keys() != set(model.components):
-        return model
-    formula = rewired(model.formula, len(order), [literals[name] for name in model.components])
-    return replace(model, components=order, formula=formula)
+    return in_order(model, order) if set(order) == set(model.components) else model

@@ -1,3 +1,3 @@
 """The JSON format of bddrel itself, which loses nothing."""
 
-FORMAT, VERSION = "bddrel", 1
+FORMAT, VERSION = "bddrel", 2

@@ -10,21 +10,26 @@ from ..._base.names import Name
 from ..._bdd.diagram import Diagram
 from ..._distributions.laws import Law
 from ..._model.common_cause import group_of_members
-from ..._model.formula import TRUE, Block, Formula, Gate, Op
+from ..._model.formula import FALSE, TRUE, Block, Formula, Gate, Op
+from ..._model.leaves import House
 from ..._model.model import Model
 from ..._model.network import Network
 from . import FORMAT, VERSION, blocks
 from .laws import LawReader, LawWriter
+from .leaves import check_members, group_from_json, group_to_json, leaf_from_json, leaf_to_json
+from .released import from_version_1
 from .values import Value
 
 _OPS = {"and": Op.AND, "or": Op.OR, "atleast": Op.ATLEAST, "xor": Op.XOR}
 _EXTRA_FIELD = {"atleast": "k", "diagram": "diagram", "network": "network"}
+_FIELDS = "format", "version", "name", "components", "gates", "top", "common_causes", "expressions"
+_FIELDS_SINCE_2 = "inputs", "excluded"
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def own_text(model: Model) -> str:
+def own_text(model: Model, writer: LawWriter | None = None) -> str:
     """Return the JSON text of a model, with one record on each line."""
-    laws = LawWriter()
+    laws = writer or LawWriter()
     aliases: dict[Name, list[Name]] = {}
     for alias, name in model.aliases.items():
         aliases.setdefault(name, []).append(alias)
@@ -40,9 +45,11 @@ def own_text(model: Model) -> str:
         "version": _encode(VERSION),
         "name": _encode(model.name),
         "components": _records(map(component, model.components)),
-        "gates": _records(map(_gate_to_json, model.formula.gates)),
-        "top": _encode(_reference(model.formula.top)),
-        "common_causes": _records(map(laws.group, model.groups)),
+        "inputs": _records(map(leaf_to_json, model.leaves)),
+        "gates": _records(map(_gate_to_json, model.logic.gates)),
+        "top": _encode(_reference(model.logic.top)),
+        "excluded": _encode(_reference(model.excluded)),
+        "common_causes": _records(group_to_json(group, laws) for group in model.groups),
         "expressions": _records(laws.expressions),
     }
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"
@@ -82,14 +89,17 @@ def read_own(document: Any, source: str) -> Model:
         raise root.error(
             f'neither a saved system, with "format": "{FORMAT}", nor a node-link graph'
         )
+    return model_from_json(root)
+
+
+def model_from_json(root: Value, reader: LawReader | None = None) -> Model:
+    """Return the model of a document of any version so far."""
     if (version := root["version"].integer(1, 1 << 31)) > VERSION:
         raise root.error(
             f"version {version} of the format needs a newer bddrel; this reads {VERSION}"
         )
-    root.only(
-        "format", "version", "name", "components", "gates", "top", "common_causes", "expressions"
-    )
-    reader = LawReader(root.listed("expressions"))
+    root.only(*_FIELDS, *(_FIELDS_SINCE_2 if version > 1 else ()))
+    reader = reader or LawReader(root.listed("expressions"))
     names: dict[Name, Name] = {}  # the component that each name or alias stands for
     components: list[Name] = []
     laws: dict[Name, Law] = {}
@@ -105,17 +115,31 @@ def read_own(document: Any, source: str) -> Model:
             laws[name] = reader.law(law, f"component {name!r}")
         if label := item.get("label"):
             labels[name] = label.text()
-    gates: list[Gate] = []
+    aliases = {word: name for word, name in names.items() if word != name}
+    leaves = tuple(map(leaf_from_json, root.listed("inputs")))
+    n, gates = len(components) + len(leaves), list[Gate]()
     for item in root.listed("gates"):
-        gates.append(_gate_from_json(item, len(components) + len(gates)))
-    top = _literal(root["top"], len(components) + len(gates))
-    groups = tuple(map(reader.group, root.listed("common_causes")))
+        gates.append(_gate_from_json(item, n + len(gates)))
+    logic = Formula(n, tuple(gates), _literal(root["top"], n + len(gates)))
+    excluded = _literal(field, n + len(gates)) if (field := root.get("excluded")) else FALSE
+    if excluded != FALSE and logic.gate_of(excluded) is None:
+        raise root["excluded"].error("expected a gate, or false")
+    groups = tuple(group_from_json(item, reader) for item in root.listed("common_causes"))
     with root.blamed():
         group_of_members(groups)
-    aliases = {word: name for word, name in names.items() if word != name}
-    formula = Formula(len(components), tuple(gates), top)
     title = root.optional_text("name")
-    return Model(tuple(components), formula, laws, labels, aliases, title, groups)
+    model = Model(tuple(components), logic, laws, labels, aliases, title, groups, leaves, excluded)
+    if version == 1:
+        return from_version_1(model)
+    check_members(model, root)
+    if len(set(leaves)) < len(leaves):
+        raise root["inputs"].error("an input is given twice")
+    houses = (leaf.name for leaf in leaves if isinstance(leaf, House))
+    for word in (*houses, *(gate.name for gate in gates if gate.name is not None)):
+        if word in names:
+            raise root.error(f"the name {word!r} is given twice")
+        names[word] = word
+    return model
 
 
 def _literal(value: Value, nodes: int) -> int:

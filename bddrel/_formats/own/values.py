@@ -95,6 +95,13 @@ class Value:
             if key not in keys:
                 raise self.error(f"the field {key!r} is unknown{suggestion(key, keys)}")
 
+    def without(self, *keys: str) -> Value:
+        """Return an object without some fields, which another reader takes."""
+        fields = self._expect(isinstance(self.raw, dict), "an object")
+        return Value(
+            {k: raw for k, raw in fields.items() if k not in keys}, self._key, self._parent
+        )
+
     def fields(self) -> list[tuple[str, Value]]:
         """Return the fields of an object."""
         fields = self._expect(isinstance(self.raw, dict), "an object")

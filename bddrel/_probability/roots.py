@@ -1,0 +1,116 @@
+"""The probabilities of many nodes of one formula, with the work that they share done once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._base.kernels import Array
+from .._base.limits import checkpoint
+from .._compiler.normal_form import use_counts
+from .._compiler.simplify import normal_images
+from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped, variable
+from .structure_function import StructureFunction
+
+
+def certain_states(p: Array, q: Array) -> list[int]:
+    """Return each component's literal, or a constant if it is sure to work or to fail."""
+    batch = tuple(range(p.ndim - 1))
+    works, fails = (np.all(side == 0, axis=batch).tolist() for side in (q, p))
+    return [
+        TRUE if w else FALSE if f else variable(i)
+        for i, (w, f) in enumerate(zip(works, fails, strict=True))
+    ]
+
+
+class Roots:
+    """Gives the probability that any literal of a formula is false.
+
+    Certain events are folded and equal gates merged. A gate whose arguments share nothing follows
+    from theirs. Any other is compiled by itself, since no one order of variables suits all.
+    """
+
+    def __init__(self, formula: Formula, p: Array, q: Array) -> None:
+        writer, self._image = normal_images(formula, certain_states(p, q))
+        self._formula = Formula(formula.n, tuple(writer.gates), FALSE)
+        zero = np.zeros(p.shape[:-1], p.dtype)
+        # The probability that each literal is false, once it is known.
+        self._false: dict[int, Array] = {FALSE: zero + 1, TRUE: zero}
+        for index in range(formula.n):
+            self._false[variable(index)] = q[..., index]
+            self._false[variable(index) ^ 1] = p[..., index]
+        self._dtype = p.dtype
+        self._shared_under, self._independent = _sharing(self._formula)
+        self._structures: dict[int, tuple[StructureFunction, list[int]]] = {}
+
+    def failure(self, literal: int) -> Array:
+        """Return the probability that a literal of the original formula is false."""
+        pending = [wanted := image_of(literal, self._image)]
+        while pending:
+            checkpoint()
+            if (literal := pending[-1]) in self._false:
+                pending.pop()
+                continue
+            gate = self._formula.gate_of(literal)
+            assert gate is not None
+            is_direct = gate.op is Op.AND and literal >> 1 in self._independent
+            inputs = gate.args if is_direct else self._structure(literal >> 1)[1]
+            if missing := [
+                a ^ side for a in inputs for side in (0, 1) if a ^ side not in self._false
+            ]:
+                pending += missing
+            elif is_direct:
+                self._conjoin(literal & ~1, inputs)
+            else:
+                p, q = (
+                    np.stack([np.asarray(self._false[a ^ side], self._dtype) for a in inputs], -1)
+                    for side in (1, 0)
+                )
+                found = self._structure(literal >> 1)[0].probability(p, q, literal & 1)
+                self._false[literal] = np.reshape(found, p.shape[:-1])
+        return np.asarray(self._false[wanted], self._dtype)
+
+    def _conjoin(self, literal: int, args: Iterable[int]) -> None:
+        true, false = self._false[FALSE], self._false[TRUE]
+        for arg in args:
+            true, false = true * self._false[arg ^ 1], false + true * self._false[arg]
+        self._false[literal], self._false[literal ^ 1] = false, true
+
+    def _structure(self, root: int) -> tuple[StructureFunction, list[int]]:
+        """Return a gate as a function of independent literals, and those."""
+        if root not in self._structures:
+            formula, inputs = self._formula, dict[int, None]()
+            inner, pending = {root}, [root]
+            while pending:
+                for arg in formula.gates[pending.pop() - formula.n - 1].args:
+                    if root in self._independent or not self._shared_under[arg >> 1]:
+                        inputs[arg >> 1] = None
+                    elif arg >> 1 not in inner:
+                        inner.add(arg >> 1)
+                        pending.append(arg >> 1)
+            nodes = sorted(inner)
+            image = {node: variable(place) for place, node in enumerate([*inputs, *nodes])}
+            gates = (formula.gates[node - formula.n - 1] for node in nodes)
+            copies = tuple(Gate(g.op, mapped(g.args, image), g.k, g.block) for g in gates)
+            part = Formula(len(inputs), copies, image[root])
+            self._structures[root] = StructureFunction(part), [2 * node for node in inputs]
+        return self._structures[root]
+
+
+def _sharing(formula: Formula) -> tuple[list[int], set[int]]:
+    """Return the shared nodes under each node, as bits, and the gates of independent arguments."""
+    counts = use_counts(formula)
+    shared = (node for node, count in enumerate(counts) if count > 1)
+    bits = {node: 1 << place for place, node in enumerate(shared)}
+    under, independent = [0] * (formula.n + 1), set()
+    for node, gate in enumerate(formula.gates, formula.n + 1):
+        checkpoint()
+        seen, overlap = 0, False
+        for arg in gate.args:
+            own = under[arg >> 1] | bits.get(arg >> 1, 0)
+            seen, overlap = seen | own, overlap or bool(seen & own)
+        under.append(seen)
+        if not overlap:
+            independent.add(node)
+    return under, independent

@@ -1,0 +1,127 @@
+"""What a change to a design does."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from .._base.display import ByName, Table, Tabular
+from .._base.errors import ModelError, naming
+from .._base.limits import limited
+from .._base.names import Name
+from .._cut_sets.family import SetFamily
+from .._model import data
+from .system import System
+
+
+class Comparison(Tabular):
+    """A system before and after a change. Make one with `compare`.
+
+    Attributes
+    ----------
+    before, after : float, Fraction or numpy.ndarray
+        The two unreliabilities.
+    ratio : float, Fraction or numpy.ndarray
+        After over before. It is infinite if only `before` is 0, and 1 if both are.
+    changed : mapping
+        For each component that differs, its q before and after. None where it is absent.
+    """
+
+    __module__ = "bddrel.results"
+
+    def __init__(self, before: System, after: System, t: Any) -> None:
+        self._systems = before, after
+        with naming("before"):
+            self.before, old = before.unreliability(t=t), _each_q(before, t)
+        with naming("after"):
+            self.after, new = after.unreliability(t=t), _each_q(after, t)
+        self.ratio = _ratio(self.after, self.before)
+        pairs = {name: (old.get(name), new.get(name)) for name in old | new}
+        changed = {name: pair for name, pair in pairs.items() if not _is_same(*pair)}
+        self.changed: Mapping[Name, Any] = ByName(changed, "component", "q before, q after")
+
+    @cached_property
+    def cuts_gained(self) -> SetFamily:
+        """The minimal cuts that only the changed system has."""
+        return _cuts_only_of(*reversed(self._systems))
+
+    @cached_property
+    def cuts_lost(self) -> SetFamily:
+        """The minimal cuts that only the first system has."""
+        return _cuts_only_of(*self._systems)
+
+    def _table(self) -> Table:
+        before, after, ratio = map(_text, (self.before, self.after, self.ratio))
+        title = f"Comparison: unreliability {before} before, {after} after, ratio {ratio}"
+        rows = [(name, *pair) for name, pair in self.changed.items()]
+        return Table(title, ("component", "q before", "q after"), rows, len(rows))
+
+
+@limited
+def compare(before: System, after: System, *, t: Any = None) -> Comparison:
+    """Return what a change does to the unreliability, the components and the minimal cuts.
+
+    Parameters
+    ----------
+    before, after : System
+        Each with its own data. They may have different components.
+    t : float or array_like, optional
+        The time, for components with lifetimes.
+
+    See Also
+    --------
+    System.with_data, System.condition, System.substitute, System.with_house_events
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> line = br.series("pump", "valve").with_data(q=0.5)
+    >>> spare = br.parallel("pump", "spare").with_data(q=0.5)
+    >>> change = br.compare(line, line.substitute({"pump": spare}))
+    >>> change.before, change.after, change.changed
+    (0.75, 0.625, {'spare': (None, 0.5)})
+    >>> [sorted(cut) for cut in change.cuts_lost]
+    [['pump']]
+    """
+    for system in (before, after):
+        if not isinstance(system, System):
+            raise ModelError(f"compare needs two systems, not {system!r}")
+    return Comparison(before, after, t)
+
+
+def _cuts_only_of(one: System, other: System) -> SetFamily:
+    return cast(SetFamily, one.minimal_cuts() - other.minimal_cuts())
+
+
+def _each_q(system: System, t: Any) -> dict[Name, Any]:
+    given = data.probabilities(system._model, t=t)
+    return {name: given.shaped(given.q[..., i]) for i, name in enumerate(system.components)}
+
+
+def _is_same(old: Any, new: Any) -> bool:
+    """Compare two values of q, allowing for the rounding between a p and a q that mean the same."""
+    if old is None or new is None:
+        return False
+    return bool(np.allclose(np.asarray(old, float), np.asarray(new, float), rtol=1e-14, atol=0))
+
+
+def _ratio(after: Any, before: Any) -> Any:
+    def one(new: Any, old: Any) -> Any:
+        return new / old if old else np.inf if new else 1.0
+
+    try:
+        pairs = np.broadcast(after, before)
+    except ValueError:
+        raise ModelError(f"the batches differ: {np.shape(before)} and {np.shape(after)}") from None
+    return (
+        np.reshape([one(*pair) for pair in pairs], pairs.shape)
+        if pairs.ndim
+        else one(after, before)
+    )
+
+
+def _text(value: Any) -> str:
+    return np.array2string(np.asarray(value, float), formatter={"float_kind": "{:.6g}".format})
