@@ -18,6 +18,8 @@ from ._base.figures import number_text
 from ._base.limits import limited
 from ._base.names import suggestion
 from ._model.data import timing
+from ._model.formula import Op
+from ._structure.derived import joining
 from ._system.system import System
 
 if TYPE_CHECKING:
@@ -49,6 +51,11 @@ def reliability(systems: Any, p: Any = None, *, ax: Axes | None = None) -> Axes:
         The values of p. By default, 0 to 1.
     ax : matplotlib.axes.Axes, optional
 
+    See Also
+    --------
+    over_time : Against time, from lifetimes.
+    System.polynomial : The same curve as a formula.
+
     Examples
     --------
     >>> import bddrel as br
@@ -62,10 +69,23 @@ def reliability(systems: Any, p: Any = None, *, ax: Axes | None = None) -> Axes:
 
 
 @limited
-def redundancy(system: System, p: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Plot h(p) beside a spare for every component, h(p ∐ p), and a spare system, h(p) ∐ h(p).
+def redundancy(
+    system: System, p: Any = None, *, connection: str = "parallel", ax: Axes | None = None
+) -> Axes:
+    """Plot h(p) beside the system with every component doubled, and the whole system doubled.
 
-    The arguments are those of `reliability`, for one system.
+    Parameters
+    ----------
+    system : System
+    p : array_like, optional
+        The values of the common p. By default, 0 to 1.
+    connection : {"parallel", "series"}
+        How the copies are joined. The two curves are h(p ∐ p) and h(p) ∐ h(p), or h(p²) and h(p)².
+    ax : matplotlib.axes.Axes, optional
+
+    See Also
+    --------
+    System.with_redundancy
 
     Examples
     --------
@@ -75,10 +95,16 @@ def redundancy(system: System, p: Any = None, *, ax: Axes | None = None) -> Axes
     [0.5625, 0.4375, 0.25]
     """
     grid = _grid(p, 201)
+    in_series = joining(connection) is Op.AND
+    how = " in series" * in_series
+
+    def doubled(chance: Any) -> Any:
+        return chance * (chance if in_series else 2 - chance)
+
     plain = _checked(system).reliability(grid[:, None])
     curves = [
-        ("Every component doubled", system.reliability((grid * (2 - grid))[:, None])),
-        ("Whole system doubled", plain * (2 - plain)),
+        (f"Every component doubled{how}", system.reliability(doubled(grid)[:, None])),
+        (f"Whole system doubled{how}", doubled(plain)),
         ("No redundancy", plain),
     ]
     return _curves(ax, grid, curves, _COMMON_P, "System reliability")
@@ -102,6 +128,15 @@ def bounds(
     method : str or list of str
         Methods of `System.bounds`.
     ax : matplotlib.axes.Axes, optional
+
+    Raises
+    ------
+    ModelError
+        If the system is not monotone.
+
+    See Also
+    --------
+    System.bounds
 
     Examples
     --------
@@ -136,6 +171,15 @@ def over_time(systems: Any, t: Any, *, unreliability: bool = False, ax: Axes | N
     unreliability : bool, default False
         Plot the probability of having failed, on a logarithmic axis.
     ax : matplotlib.axes.Axes, optional
+
+    Raises
+    ------
+    ModelError
+        If a component has no data.
+
+    See Also
+    --------
+    System.reliability, System.mttf
 
     Examples
     --------
@@ -182,6 +226,15 @@ def importance(
         How many components to show, or None for all. The axis says if there are more.
     ax : matplotlib.axes.Axes, optional
 
+    Raises
+    ------
+    ModelError
+        For an unknown measure, or a batch of probabilities.
+
+    See Also
+    --------
+    System.importance : The formula of each measure.
+
     Examples
     --------
     >>> import bddrel as br
@@ -227,6 +280,10 @@ def uncertainty(result: Any, *, bins: int = 50, ax: Axes | None = None) -> Axes:
     result : the result of `System.uncertainty`
     bins : int, default 50
     ax : matplotlib.axes.Axes, optional
+
+    See Also
+    --------
+    System.uncertainty
 
     Examples
     --------

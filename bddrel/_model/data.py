@@ -14,6 +14,7 @@ from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
 from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed
+from .labelled import Aligned, aligned, in_step
 from .model import Model
 
 if TYPE_CHECKING:
@@ -51,7 +52,9 @@ class Timing(NamedTuple):
 def probabilities(model: Model, p: Any = None, q: Any = None, t: Any = None) -> Probabilities:
     """Return every component's probabilities, with `p` or `q` laid over the model's data."""
     side, given = _one_side(p, q)
-    if given is not None and _as_mapping(given) is None and not model.groups:
+    if labelled := aligned(model, given, side):
+        given, t = labelled, in_step(t, labelled.index, "t")
+    elif given is not None and not model.groups:
         whole = _for_all(model, given, side)
         kind = exact_or_float([whole.p])
         shape = (*np.shape(whole.p)[:-1], len(model.components))
@@ -59,7 +62,7 @@ def probabilities(model: Model, p: Any = None, q: Any = None, t: Any = None) -> 
             *(np.broadcast_to(np.asarray(x, kind), shape) for x in (whole.p, whole.q))
         )
         return result if t is None else _over_times(result, as_times(t))
-    laws = complete_laws(with_data(model, p, q))
+    laws = complete_laws(_with_data(model, given, side, None))
     return evaluated(laws, None if t is None else as_times(t, laws))
 
 
@@ -152,6 +155,10 @@ def with_data(model: Model, p: Any = None, q: Any = None, lifetimes: Any = None)
     What is given by name wins over what is given for all components.
     """
     side, given = _one_side(p, q)
+    return _with_data(model, aligned(model, given, side) or given, side, lifetimes)
+
+
+def _with_data(model: Model, given: Any, side: str, lifetimes: Any) -> Model:
     if given is None and lifetimes is None:
         return model
     by_name: dict[Name, Law] = {}
@@ -206,6 +213,8 @@ def named_in_order(model: Model, given: Any, what: str) -> Any:
     """Return a list with one item for each component as a mapping, and anything else as it is."""
     if not isinstance(given, list | tuple):
         return given
+    if hasattr(given, "_fields") and (labelled := aligned(model, given, what)):
+        return {model.components[place]: value for place, value in labelled.values.items()}
     if len(given) != (n := len(model.components)):
         raise ModelError(f"{what} has {len(given)} items, but the system has {n} components")
     return dict(zip(model.components, given, strict=True))
@@ -217,21 +226,14 @@ def _one_side(p: Any, q: Any) -> tuple[str, Any]:
     return ("p", p) if q is None else ("q", q)
 
 
-def _as_mapping(given: Any) -> Mapping[Name, Any] | None:
-    """Return `given` as a mapping if it has names, as a pandas Series or DataFrame does."""
-    if isinstance(given, Mapping):
-        return given
-    return dict(given.items()) if hasattr(given, "items") else None
-
-
 def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
     if given is None:
         return {}
     names = model.components
-    if (mapping := _as_mapping(given)) is not None:
+    if isinstance(given, Aligned):
         return {
             names[place]: fixed(value, side, f"component {names[place]!r}")
-            for place, value in model.by_index(mapping).items()
+            for place, value in given.values.items()
         }
     whole = _for_all(model, given, side)
     if np.ndim(whole.p) == 0:
@@ -247,10 +249,10 @@ def _given_lifetimes(model: Model, lifetimes: Any) -> Law | dict[Name, Law]:
         return {}
     from .._distributions.lifetimes import as_lifetime
 
-    if (mapping := _as_mapping(named_in_order(model, lifetimes, "lifetimes"))) is None:
+    if not (labelled := aligned(model, named_in_order(model, lifetimes, "lifetimes"), "lifetimes")):
         return as_lifetime(lifetimes)
     laws, wrapped = {}, dict[int, Law]()
-    for place, value in model.by_index(mapping).items():
+    for place, value in labelled.values.items():
         name = model.components[place]
         if id(value) not in wrapped:
             checkpoint()

@@ -47,6 +47,13 @@ class Picture:
 
         PNG and PDF need either the program ``rsvg-convert`` or Matplotlib.
 
+        Raises
+        ------
+        ModelError
+            For any other extension.
+        BddrelError
+            If neither program is there.
+
         Examples
         --------
         >>> import bddrel as br, pathlib, tempfile

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 from .._base.errors import LimitError, ModelError
 from .._base.figures import count_text
-from .._base.names import Name, as_name, natural_order
+from .._base.limits import checkpoint, reserve
+from .._base.names import Name, as_name
 from .._cut_sets.family import SetFamily
 from .._model.builder import Builder
-from .._model.formula import FALSE, Op
+from .._model.formula import FALSE, Formula, Op
 from .._model.model import Model
 from .._model.naming import NamingBuilder
 
 MAX_REPRESENTED_SETS = 100_000
+
+_BYTES_A_COPY = 400
 
 
 def representation(model: Model, family: SetFamily, outer: Op) -> Model:
@@ -31,29 +34,54 @@ def representation(model: Model, family: SetFamily, outer: Op) -> Model:
     return replace(model, logic=logic, leaves=(), excluded=FALSE)
 
 
-def redundant(model: Model, level: str, copies: int) -> Model:
-    """Return `model` with copies in parallel, of each component or of the whole system."""
+def joining(connection: str) -> Op:
+    """Return the gate that joins copies in "parallel" or in "series"."""
+    if connection not in ("parallel", "series"):
+        raise ModelError(f"the connection is 'parallel' or 'series', not {connection!r}")
+    return Op.OR if connection == "parallel" else Op.AND
+
+
+def redundant(model: Model, level: str, copies: int, connection: str) -> Model:
+    """Return `model` with copies of each component, or of the whole system."""
     if level not in ("component", "system"):
         raise ModelError(f"the level of redundancy is 'component' or 'system', not {level!r}")
+    op = joining(connection)
     if model.groups:
         raise ModelError(f"add redundancy before adding the {model.groups[0].title}")
-    numbers = range(1, copies + 1)
-    originals: dict[Name, Name] = {
-        as_name((name, number)): name for name in model.components for number in numbers
-    }
+    reserve(_BYTES_A_COPY * copies * max(1, len(model.components)), f"{count_text(copies)} copies")
     model = model.with_one_top()
+    # Copies that follow sorted originals are sorted too, so no long sort is needed.
+    originals: dict[Name, Name] = {}
     builder = NamingBuilder(originals)
-    rows = [[builder.component((name, number)) for name in model.components] for number in numbers]
+    columns: list[list[int]] = []
+    laws, labels = {}, {}
+    for name in model.components:
+        columns.append([])
+        for number in range(1, copies + 1):
+            checkpoint()
+            originals[copy := as_name((name, number))] = name
+            columns[-1].append(builder.component(copy))
+            if name in model.laws:
+                laws[copy] = model.laws[name]
+            if name in model.labels:
+                labels[copy] = model.labels[name]
     houses = [builder.component(leaf) for leaf in model.leaves]
-    if level == "system":
-        top = builder.gate(Op.OR, [builder.include(model.logic, row + houses) for row in rows])
+    if level == "component":
+        top = builder.include(model.logic, [builder.gate(op, c) for c in columns] + houses)
     else:
-        groups = [builder.gate(Op.OR, column) for column in zip(*rows, strict=True)]
-        top = builder.include(model.logic, groups + houses)
-    is_sorted = model.components == natural_order(model.components)
-    return replace(
-        builder.model(top, natural_order(originals) if is_sorted else tuple(originals)),
-        laws={new: model.laws[old] for new, old in originals.items() if old in model.laws},
-        labels={new: model.labels[old] for new, old in originals.items() if old in model.labels},
-        provenance=model.provenance,
-    )
+        tops = []
+        for number in range(copies):
+            checkpoint()
+            logic = _renamed(model.logic, number + 1)
+            tops.append(builder.include(logic, [column[number] for column in columns] + houses))
+        top = builder.gate(op, tops)
+    bare = builder.model(top, tuple(originals))
+    return replace(bare, laws=laws, labels=labels, provenance=model.provenance)
+
+
+def _renamed(logic: Formula, number: int) -> Formula:
+    """Give a copy's gates the names G-2, G-3 and so on, to spare a search for each."""
+    if number == 1:
+        return logic
+    gates = (g._replace(name=f"{g.name}-{number}") if g.name else g for g in logic.gates)
+    return replace(logic, gates=tuple(gates))

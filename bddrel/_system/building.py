@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import operator
-import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from .._base.errors import ModelError
+from .._base.figures import counted
 from .._base.limits import limited
 from .._base.names import Name, as_name, as_names, natural_order
+from .._base.provenance import warn
 from .._model.builder import Builder
 from .._model.combine import Combination, Part
 from .._model.formula import ONE_INPUT, Op
+from .._model.labelled import looks_like_states
 from .._model.model import Model
 from .system import System
 
@@ -23,6 +25,10 @@ def component(name: Name) -> System:
     Parameters
     ----------
     name : str, int or tuple of those
+
+    See Also
+    --------
+    event : The same, with its data and a label.
 
     Examples
     --------
@@ -41,6 +47,10 @@ def series(*parts: Any) -> System:
     *parts : name or System
         Or one list of them. A tuple is a name.
 
+    See Also
+    --------
+    parallel, k_out_of_n, parse
+
     Examples
     --------
     >>> import bddrel as br
@@ -57,6 +67,10 @@ def parallel(*parts: Any) -> System:
     ----------
     *parts : name or System
         Or one list of them. A tuple is a name.
+
+    See Also
+    --------
+    series, k_out_of_n, parse
 
     Examples
     --------
@@ -76,6 +90,16 @@ def k_out_of_n(k: int, *parts: Any) -> System:
     *parts : name or System
         Or one list of them. A tuple is a name. A part that is given twice counts twice.
 
+    Raises
+    ------
+    ModelError
+        Unless `k` is a whole number, 0 or more.
+
+    See Also
+    --------
+    threshold : Parts of unequal weight.
+    consecutive
+
     Examples
     --------
     >>> import bddrel as br
@@ -84,13 +108,21 @@ def k_out_of_n(k: int, *parts: Any) -> System:
     """
     if isinstance(k, bool) or not hasattr(k, "__index__") or k < 0:
         raise ModelError(f"k must be a whole number, 0 or more, not {k!r}")
-    if len(parts) == 1 and isinstance(parts[0], tuple) and not _lists_parts(parts[0]) and k > 1:
-        warnings.warn(
-            f"a tuple is the name of one component, so {k} of them can never work; "
-            "to use its members as parts, pass a list",
-            stacklevel=2,
+    inputs = sources(parts)
+    alone = inputs[0] if len(parts) == 1 and not _lists_parts(parts[0]) else None
+    if isinstance(alone, int) and alone >= max(k, 2):
+        warn(
+            f"{alone} is the name of one component; for {k} out of {alone} components, write "
+            f"k_out_of_n({k}, range({alone}))"
         )
-    return System(Combination(Op.ATLEAST, sources(parts), operator.index(k)))
+    elif isinstance(alone, tuple) and k > 1:
+        warn(
+            f"a tuple is the name of one component, so {k} of them can never work; "
+            "to use its members as parts, pass a list"
+        )
+    elif k > len(inputs):
+        warn(f"{k} out of {counted(len(inputs), 'part')} can never work")
+    return System(Combination(Op.ATLEAST, inputs, operator.index(k)))
 
 
 def from_paths(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None = None) -> System:
@@ -102,6 +134,10 @@ def from_paths(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None
         The path sets, which need not be minimal.
     components : iterable of names, optional
         All components, in order. By default, those in the sets, in natural order.
+
+    See Also
+    --------
+    from_cuts, System.minimal_paths
 
     Examples
     --------
@@ -121,6 +157,10 @@ def from_cuts(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None 
         The cut sets, which need not be minimal.
     components : iterable of names, optional
         All components, in order. By default, those in the sets, in natural order.
+
+    See Also
+    --------
+    from_paths, System.minimal_cuts
 
     Examples
     --------
@@ -153,6 +193,9 @@ def _from_sets(sets: Any, components: Iterable[Name] | None, outer: Op, inner: O
     for members in sets:
         if isinstance(members, str | bytes) or not isinstance(members, Iterable):
             raise ModelError(f"{members!r} is not a set of components; write {{{members!r}}}")
+        members = members if isinstance(members, Collection) else list(members)
+        if looks_like_states(members):
+            warn(f"{members!r:.80} looks like states, but is read as the names in a set")
         names = natural_order(map(as_name, members))
         terms.append(builder.gate(inner, map(builder.component, names)))
     order = None if components is None else as_names(components)

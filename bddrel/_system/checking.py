@@ -30,6 +30,15 @@ class Checking(Core):
             From state vectors, tuples of 0 and 1 that follow `components`, to probabilities that
             add up to 1. A state that is left out never occurs. Fractions give a fraction.
 
+        Raises
+        ------
+        ModelError
+            If a state has the wrong length, or the probabilities do not add up to 1.
+
+        See Also
+        --------
+        with_common_cause : Dependence through shared causes, for systems of any size.
+
         Examples
         --------
         >>> import bddrel as br
@@ -69,6 +78,16 @@ class Checking(Core):
         Crosscheck
             It prints as a table, and has ``agree``, ``outliers`` and ``skipped``.
 
+        Raises
+        ------
+        LimitError
+            If no exact method can finish.
+
+        See Also
+        --------
+        check_formula : Test a formula of your own.
+        explain : The working of one method.
+
         Examples
         --------
         >>> import bddrel as br
@@ -97,6 +116,16 @@ class Checking(Core):
         -------
         FormulaCheck
             With ``agree`` and, if that is false, a ``witness``: a vector p at which `f` is wrong.
+
+        Raises
+        ------
+        ModelError
+            If `f` does not give one number, or has a symbol that names no component.
+
+        See Also
+        --------
+        symbolic : The right formula.
+        counterexample : A state in which two systems differ.
 
         Examples
         --------

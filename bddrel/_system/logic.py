@@ -9,12 +9,13 @@ import numpy as np
 
 from .._base.errors import ModelError
 from .._base.limits import limited
-from .._base.names import Name, brief_list
+from .._base.names import Name
 from .._bdd import transform
 from .._cut_sets.family import SetFamily, minimal_sets
 from .._model.combine import Combination
 from .._model.editing import dual, negated, with_states
 from .._model.formula import Op
+from .._model.labelled import places_of, states_of
 from .._model.simulate import simulate
 from .._probability.structure_function import StructureFunction
 from .core import Core
@@ -50,16 +51,23 @@ class Logic(Core):
     def works(self, working: Iterable[Name]) -> bool:
         """Return whether the system works when exactly the components in `working` do.
 
+        Raises
+        ------
+        ModelError
+            For an unknown name, or a vector of states in place of the names.
+
+        See Also
+        --------
+        evaluate : The same, for vectors of zeros and ones.
+
         Examples
         --------
         >>> import bddrel as br
         >>> br.parse("a & (b | c)").works({"a", "c"})
         True
         """
-        if isinstance(working, str | Mapping) or not isinstance(working, Iterable):
-            raise ModelError(f"works needs a set of working components, not {working!r}")
         state = np.zeros((1, len(self.components)), bool)
-        state[0, [self._model.index(name) for name in working]] = True
+        state[0, list(places_of(self._model, working))] = True
         return bool(simulate(self._model.formula, state)[0])
 
     @limited
@@ -68,9 +76,18 @@ class Logic(Core):
 
         Parameters
         ----------
-        x : array_like or mapping
-            Zeros and ones whose last axis follows `components`, or a mapping from every
-            component to its state.
+        x : array_like, mapping, Series or DataFrame
+            Zeros and ones whose last axis follows `components`. Whatever has labels is matched by
+            them, and must name every component.
+
+        Raises
+        ------
+        ModelError
+            If a state is missing, or is neither 0 nor 1.
+
+        See Also
+        --------
+        works, truth_table
 
         Examples
         --------
@@ -78,28 +95,18 @@ class Logic(Core):
         >>> br.parse("a & (b | c)").evaluate([[1, 0, 1], [0, 1, 1]])
         array([1, 0])
         """
-        names = self.components
-        if isinstance(x, Mapping):
-            given = self._model.by_index(x)
-            if len(given) < len(names):
-                missing = brief_list(name for i, name in enumerate(names) if i not in given)
-                raise ModelError(f"no state for component {missing}")
-            columns: list[Any] = [given[place] for place in range(len(names))]
-            x = np.stack(np.broadcast_arrays(*columns), axis=-1) if columns else []
-        try:
-            states = np.asarray(x)
-        except ValueError:
-            raise ModelError(f"every state needs {len(names)} values, but some differ") from None
-        if states.shape[-1:] != (len(names),):
-            raise ModelError(f"a state needs {len(names)} values, but the shape is {states.shape}")
-        if len(wrong := np.argwhere((states != 0) & (states != 1))):
-            raise _bad_state(names[wrong[0, -1]], states.item(*wrong[0]))
-        rows = states.reshape(int(np.prod(states.shape[:-1])), len(names)).astype(bool)
+        states = states_of(self._model, x)
+        rows = states.reshape(int(np.prod(states.shape[:-1])), states.shape[-1])
         values = simulate(self._model.formula, rows).astype(int).reshape(states.shape[:-1])
         return values.item() if values.ndim == 0 else values
 
     def minimal_cuts(self) -> SetFamily:
         """Return the minimal sets whose failure, with all else working, fails the system.
+
+        See Also
+        --------
+        minimal_paths, cut_representation
+        prime_implicants : For a system in which a failure can help.
 
         Examples
         --------
@@ -111,6 +118,10 @@ class Logic(Core):
 
     def minimal_paths(self) -> SetFamily:
         """Return the minimal sets whose working, with all else failed, makes the system work.
+
+        See Also
+        --------
+        minimal_cuts, path_representation, prime_implicants
 
         Examples
         --------
@@ -126,6 +137,10 @@ class Logic(Core):
 
         Common causes are no part of the structure: they fail their members in the dual too.
 
+        See Also
+        --------
+        minimal_paths, minimal_cuts : These change places in the dual.
+
         Examples
         --------
         >>> import bddrel as br
@@ -140,6 +155,11 @@ class Logic(Core):
 
     def pivot(self, i: Name) -> tuple[Self, Self]:
         """Return the system with `i` working and the system with `i` failed, both without `i`.
+
+        See Also
+        --------
+        condition : Fix several components, or a gate.
+        explain : Pivots carried through to the reliability.
 
         Examples
         --------
@@ -158,6 +178,15 @@ class Logic(Core):
         A gate may be given too. It is held at that state wherever it is used, and the events under
         it stay components.
 
+        Raises
+        ------
+        ModelError
+            For an unknown or repeated name, or a state that is neither 0 nor 1.
+
+        See Also
+        --------
+        pivot, with_house_events
+
         Examples
         --------
         >>> import bddrel as br
@@ -170,6 +199,10 @@ class Logic(Core):
     def is_monotone(self) -> bool:
         """Return whether repairing a component never fails the system, however it was written.
 
+        See Also
+        --------
+        coherence : The verdict with its evidence.
+
         Examples
         --------
         >>> import bddrel as br
@@ -181,6 +214,10 @@ class Logic(Core):
     @limited
     def irrelevant_components(self) -> frozenset[Name]:
         """Return the components whose state never matters.
+
+        See Also
+        --------
+        coherence : The verdict with its evidence.
 
         Examples
         --------
@@ -195,6 +232,10 @@ class Logic(Core):
     def is_coherent(self) -> bool:
         """Return whether the system is monotone and has components, all of them relevant.
 
+        See Also
+        --------
+        coherence : The verdict with its evidence.
+
         Examples
         --------
         >>> import bddrel as br
@@ -208,6 +249,10 @@ class Logic(Core):
         """Return whether two systems work in exactly the same states.
 
         They may have different components: one that a system lacks is irrelevant to it.
+
+        See Also
+        --------
+        implies, counterexample
 
         Examples
         --------
@@ -230,6 +275,10 @@ class Logic(Core):
         ----------
         manager : dd.cudd.BDD or dd.autoref.BDD, optional
             Variables that it lacks are declared. By default, a new manager.
+
+        See Also
+        --------
+        bddrel.from_dd
 
         Examples
         --------
@@ -262,7 +311,3 @@ class Logic(Core):
         diagram, engine, seconds = self._structure.compiled
         modules = len(diagram.module_roots)
         return {"engine": engine, "modules": modules, "nodes": diagram.size - 2, "time": seconds}
-
-
-def _bad_state(name: Name, state: object) -> ModelError:
-    return ModelError(f"the state of component {name!r} must be 0 or 1, not {state!r}")

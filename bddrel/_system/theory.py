@@ -40,6 +40,15 @@ class Theory(Verdicts, Formulas):
     def in_series(self, i: Name, j: Name) -> bool:
         """Return whether the system depends on `i` and `j` only through whether both work.
 
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or the two are the same.
+
+        See Also
+        --------
+        reduce : Merge all such pairs.
+
         Examples
         --------
         >>> import bddrel as br
@@ -50,6 +59,15 @@ class Theory(Verdicts, Formulas):
 
     def in_parallel(self, i: Name, j: Name) -> bool:
         """Return whether the system depends on `i` and `j` only through whether either works.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or the two are the same.
+
+        See Also
+        --------
+        reduce : Merge all such pairs.
 
         Examples
         --------
@@ -64,6 +82,10 @@ class Theory(Verdicts, Formulas):
         """Return whether series and parallel reductions leave one component, however it is written.
 
         Only a coherent system can be series-parallel: see `drop_irrelevant`.
+
+        See Also
+        --------
+        reduce, modules
 
         Examples
         --------
@@ -89,6 +111,11 @@ class Theory(Verdicts, Formulas):
         Reduction
             The ``steps``, and the ``system`` that remains.
 
+        See Also
+        --------
+        explain : Reductions and pivots, with their values.
+        modules
+
         Examples
         --------
         >>> import bddrel as br
@@ -108,6 +135,15 @@ class Theory(Verdicts, Formulas):
 
         Any two are nested or disjoint. Single components and the whole system are left out, and
         so are the modules that are only some of the parts of one series, parallel or XOR group.
+
+        Raises
+        ------
+        LimitError
+            If the modules have over ten million members in all.
+
+        See Also
+        --------
+        reduce, substitute
 
         Examples
         --------
@@ -129,13 +165,22 @@ class Theory(Verdicts, Formulas):
             From a component to a `System`, or to a name, which renames it and keeps its data.
             Equal names in different places are one component.
 
+        Raises
+        ------
+        ModelError
+            If a component is unknown, or belongs to a common-cause group.
+
+        See Also
+        --------
+        condition : Replace a component by a state.
+
         Examples
         --------
         >>> import bddrel as br
         >>> br.series("pump", "valve").substitute({"pump": br.parallel("p1", "p2")}).components
         ('p1', 'p2', 'valve')
         """
-        if not isinstance(parts, Mapping):
+        if not hasattr(parts, "items"):
             raise ModelError(f"substitute needs a mapping from component to part, not {parts!r}")
         model = self._model
         models = {
@@ -147,6 +192,17 @@ class Theory(Verdicts, Formulas):
     @limited
     def path_representation(self) -> Self:
         """Return a monotone system rewritten as the parallel of its minimal paths' series.
+
+        Raises
+        ------
+        ModelError
+            If the system is not monotone.
+        LimitError
+            Past 100,000 minimal paths.
+
+        See Also
+        --------
+        minimal_paths, cut_representation
 
         Examples
         --------
@@ -165,6 +221,17 @@ class Theory(Verdicts, Formulas):
     def cut_representation(self) -> Self:
         """Return a monotone system rewritten as the series of its minimal cuts' parallels.
 
+        Raises
+        ------
+        ModelError
+            If the system is not monotone.
+        LimitError
+            Past 100,000 minimal cuts.
+
+        See Also
+        --------
+        minimal_cuts, path_representation
+
         Examples
         --------
         >>> import bddrel as br
@@ -179,8 +246,8 @@ class Theory(Verdicts, Formulas):
         return self._with_model(representation(self._model, cuts, Op.AND))
 
     @limited
-    def with_redundancy(self, level: str, copies: int = 2) -> Self:
-        """Return the system with independent copies in parallel.
+    def with_redundancy(self, level: str, copies: int = 2, connection: str = "parallel") -> Self:
+        """Return the system with independent copies, in parallel or in series.
 
         The copies of component ``a`` are ``(a, 1)``, ``(a, 2)`` and so on, and each has its data.
 
@@ -189,6 +256,18 @@ class Theory(Verdicts, Formulas):
         level : {"component", "system"}
             Whether each component is backed by its own copies, or the system by whole copies.
         copies : int, default 2
+        connection : {"parallel", "series"}
+            How the copies are joined. In parallel, the component level is never the worse of the
+            two levels for a monotone system; in series, it is never the better.
+
+        Raises
+        ------
+        ModelError
+            If the system has a common-cause group: add that afterwards.
+
+        See Also
+        --------
+        bddrel.plot.redundancy
 
         Examples
         --------
@@ -199,7 +278,8 @@ class Theory(Verdicts, Formulas):
         """
         from .._structure.derived import redundant
 
-        return self._with_model(redundant(self._model, level, whole_number(copies, "copies", 1)))
+        copies = whole_number(copies, "copies", 1)
+        return self._with_model(redundant(self._model, level, copies, connection))
 
 
 def _renamed(model: Model, place: int, name: Name) -> Model:

@@ -1,0 +1,142 @@
+"""Whatever has labels is matched by them, in every method that takes states or probabilities."""
+
+import collections
+import itertools
+import warnings
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bddrel as br
+from tests.support import BRIDGE_PATHS
+
+SYSTEM = br.parse("a & (b | c)")
+P = {"c": 0.7, "b": 0.8, "a": 0.9}
+H = 0.9 * (1 - 0.2 * 0.3)
+Row = collections.namedtuple("Row", "c b a")
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-14, abs=0)
+
+
+def forms(values):
+    """Yield one vector in each labelled form, with the shape of its batch."""
+    series = pd.Series(values)
+    yield from [(values, ()), (series, ()), (Row(**values), ())]
+    yield from [([values], (1,)), ((series, series[::-1]), (2,)), ([[series], [values]], (2, 1))]
+    yield from [(pd.DataFrame([values] * 2), (2,)), ([pd.DataFrame([values])] * 2, (2, 1))]
+    yield np.array([values, values]), (2,)
+
+
+def test_states():
+    for state in itertools.product((0, 1), repeat=3):
+        c, b, a = state
+        for given, shape in forms(dict(zip("cba", state, strict=True))):
+            assert np.array_equal(SYSTEM.evaluate(given), np.full(shape, a & (b | c)))
+
+
+@pytest.mark.parametrize(
+    ("measure", "expected"),
+    [
+        (SYSTEM.reliability, H),
+        (lambda p: SYSTEM.reliability(q=p), 0.1 * (1 - 0.8 * 0.7)),
+        (lambda p: SYSTEM.reliability(p, method="enumeration"), H),
+        (lambda p: SYSTEM.with_data(p).reliability(), H),
+        (lambda p: SYSTEM.importance(p).birnbaum["b"], 0.9 * 0.3),
+        (lambda p: SYSTEM.joint_importance("a", "b", p), 0.3),
+        (lambda p: SYSTEM.bounds(p, method="min-max").upper, 0.9),
+    ],
+)
+def test_probabilities(measure, expected):
+    for given, shape in forms(P):
+        assert np.shape(found := measure(given)) == shape
+        assert np.ravel(found) == close([expected] * np.size(found))
+
+
+def test_rows_keep_fractions_and_lie_over_the_data():
+    rows = [{"a": Fraction(1, 3)}, {"a": Fraction(1)}]
+    found = SYSTEM.with_data(Fraction(1, 2)).reliability(rows)
+    assert found.tolist() == [Fraction(1, 4), Fraction(3, 4)]
+
+
+def test_series_in_a_mapping_follow_the_first():
+    a, b = pd.Series({"may": 0.5, "june": 1.0}), pd.Series({"june": 0.25, "may": 0.5})
+    assert SYSTEM.reliability({"a": a, "b": b, "c": 0}).tolist() == [0.25, 0.25]
+    states = {"a": pd.Series({"x": 1, "y": 0}), "b": pd.Series({"y": 0, "x": 1}), "c": 0}
+    assert SYSTEM.evaluate(states).tolist() == [1, 0]
+    ageing = SYSTEM.with_data(lifetimes=br.Exponential(1))
+    found = ageing.reliability({"a": a, "c": 0}, t=pd.Series({"june": 0.0, "may": 1.0}))
+    assert found == close([0.5 * np.exp(-1), 1])
+
+
+@pytest.mark.parametrize("method", [SYSTEM.reliability, SYSTEM.evaluate, SYSTEM.with_data])
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (pd.Series([1, 1, 1, 0], [*"abca"]), "'a' is given twice"),
+        (pd.DataFrame([[1, 1, 1, 0]], columns=[*"abca"]), "'a' is given twice"),
+        (pd.Series([1, 1, 0]), "no component 0"),
+        (pd.DataFrame({"p": {"a": 1, "b": 1, "c": 0}}), "in its rows"),
+        ({"a": pd.Series([1, 0]), "b": pd.Series([1, 0], [1, 2]), "c": 1}, "does not match"),
+        ({"a": pd.Series([1, 0], [1, 1]), "b": pd.Series([1, 0], [1, 2]), "c": 1}, "not match"),
+        ({"a": {"x": 1}, "b": 1, "c": 1}, "must be a number, an array or a Series"),
+        ([{"a": 1, "b": 1, "c": 0}, [1, 1, 0]], "some have none"),
+        ([{"a": 1, "b": 1, "c": 0}, {"a": 1, "b": 1}], "only some rows .* 'c'"),
+        (pd.Series({"a": 1, "b": pd.NA, "c": 0}), "component 'b'"),
+    ],
+)
+def test_what_cannot_be_matched_is_refused(method, given, message):
+    with pytest.raises(br.ModelError, match=message):
+        method(given)
+
+
+def test_other_tables_of_components():
+    lives = {"c": br.Exponential(3), "b": br.Exponential(2), "a": br.Exponential(1)}
+    for given in (pd.Series(lives), Row(**lives)):
+        assert SYSTEM.with_data(lifetimes=given).mttf() == pytest.approx(5 / 12, rel=1e-9, abs=0)
+    assert SYSTEM.condition(pd.Series({"c": 0, "a": 1})).equivalent(br.component("b"))
+    assert SYSTEM.substitute(pd.Series({"c": "z"})).components == ("a", "b", "z")
+    with pytest.raises(br.ModelError, match="given twice"):
+        SYSTEM.with_data(lifetimes=pd.Series(list(lives.values()), [*"aab"]))
+
+
+@pytest.mark.parametrize(
+    "states",
+    [
+        [1, 1, 1, 1, 1],
+        (1, 0, 0, 1, 0),
+        np.ones(5, int),
+        [True] * 5,
+        pd.Series(1, range(1, 6)),
+        dict.fromkeys(range(1, 6), 0),
+        pd.DataFrame([[0] * 5], columns=range(1, 6)),
+    ],
+)
+def test_works_points_to_evaluate_for_states(states):
+    with pytest.raises(br.ModelError, match="use evaluate"):
+        br.from_paths(BRIDGE_PATHS).works(states)
+
+
+def test_works_still_takes_any_collection_of_names():
+    assert br.series(0, 1).works([1, 0]) and br.parallel(1, 2).works([1])
+    assert SYSTEM.works(pd.Series(["a", "c"])) and SYSTEM.works(iter("aab"))
+
+
+@pytest.mark.parametrize("sets", [[[1, 0, 1], [0, 1, 1]], np.eye(3, dtype=int), [{"a": 1, "b": 0}]])
+def test_path_vectors_are_not_taken_for_sets(sets):
+    with pytest.warns(UserWarning, match="looks like states"):
+        br.from_paths(sets)
+
+
+def test_a_vote_that_was_not_meant_gets_a_warning():
+    for k in (1, 2, 3):
+        with pytest.warns(UserWarning, match=rf"k_out_of_n\({k}, range\(3\)\)") as caught:
+            br.k_out_of_n(k, 3)
+        assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="2 out of 1 part can never work"):
+        br.k_out_of_n(2, "abc")
+    with warnings.catch_warnings(action="error"):
+        br.k_out_of_n(1, [3]), br.k_out_of_n(2, range(3)), br.k_out_of_n(1, 1)
