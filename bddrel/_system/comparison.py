@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .._base.display import ByName, Table, Tabular
 from .._base.errors import ModelError, naming
 from .._base.limits import limited
 from .._base.names import Name
+from .._cut_sets.difference import counterparts, cuts_only_of
 from .._cut_sets.family import SetFamily
 from .._model import data
 from .system import System
@@ -39,6 +40,8 @@ class Comparison(Tabular):
         with naming("after"):
             self.after, new = after.unreliability(t=t), _each_q(after, t)
         self.ratio = _ratio(self.after, self.before)
+        names = counterparts(before._model, after._model)
+        new = {names.get(name, name): q for name, q in new.items()}
         pairs = {name: (old.get(name), new.get(name)) for name in old | new}
         changed = {name: pair for name, pair in pairs.items() if not _is_same(*pair)}
         self.changed: Mapping[Name, Any] = ByName(changed, "component", "q before, q after")
@@ -93,7 +96,7 @@ def compare(before: System, after: System, *, t: Any = None) -> Comparison:
 
 
 def _cuts_only_of(one: System, other: System) -> SetFamily:
-    return cast(SetFamily, one.minimal_cuts() - other.minimal_cuts())
+    return cuts_only_of(one._model, other._model)
 
 
 def _each_q(system: System, t: Any) -> dict[Name, Any]:
