@@ -39,6 +39,11 @@ def recording() -> Iterator[list[Entry]]:
         _records.reset(token)
 
 
+def recorded() -> Provenance:
+    """Return what the innermost `recording` has so far."""
+    return merged(*_records.get()[-1:])
+
+
 def merged(*parts: Iterable[Entry]) -> Provenance:
     """Return the entries of all parts in order, each once."""
     return tuple(dict.fromkeys(entry for part in parts for entry in part))
@@ -49,17 +54,17 @@ def read(name: str, content: bytes, kind: Literal["file", "formula"] = "file") -
     if _records.get():
         import hashlib
 
-        _record(Entry(kind, name, hashlib.sha256(content).hexdigest()))
+        record(Entry(kind, name, hashlib.sha256(content).hexdigest()))
 
 
 def note(message: str) -> None:
     """Record how input was understood, where that is no cause for a warning."""
-    _record(Entry("note", message))
+    record(Entry("note", message))
 
 
 def warn(message: str) -> None:
     """Record a warning, and raise it at the user's own call."""
-    _record(Entry("warning", message))
+    record(Entry("warning", " ".join(message.split())))
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_OWN_FOLDER):
@@ -67,6 +72,7 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def _record(entry: Entry) -> None:
+def record(entry: Entry) -> None:
+    """Give an entry to all who are recording."""
     for entries in _records.get():
         entries.append(entry)

@@ -3,47 +3,35 @@
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 
+from .._base import provenance
 from .._base.errors import ModelError
 from .._model import data
+from .._report import documents, planning
 from .._report.results import Request, Result
 from .._report.schedule import gather
-from .._report.sections import needs_data
 from .._system.system import System
-from . import console, inputs, status
-from .values import SECTIONS
-
-_DEFAULT_SECTIONS = ("probability", "coherence", "cuts", "importance")
-_TERMINAL_ROWS, _PAGE_ROWS = 10, 25
+from . import console, inputs, outputs, status
 
 
 def analyze(args: Namespace) -> int:
-    """Print the report, and write it as a web page if asked."""
+    """Print the report, and write it as a web page and a workbook if asked."""
     if args.seed is not None and args.samples is None:
         raise ModelError("--seed is for --samples")
-    if args.html is not None:
-        inputs.check_output(args.html, args)
+    files = outputs.report_files(args)
     systems = inputs.all_systems(args)
-    if args.html is not None:
-        from . import provenance
-
-        # Taken now, since the files may be edited during a long analysis.
-        origin = [*provenance.sources(args)], provenance.settings(args)
-    request = _request(args, systems)
-    results = gather(systems, request)
+    results = gather(systems, _request(args, systems, files))
+    origin = outputs.origin(args)
+    listed, with_inputs = _rows(args), "inputs" in (args.only or ())
     if args.json:
         from .._report.json_text import json_report
 
-        console.show(json_report(results))
+        console.show(json_report(results, origin, listed, with_inputs))
     else:
-        from .._report.text import text_report
-
-        rows = _TERMINAL_ROWS if args.most_probable is None else request.listed
-        console.show(text_report(results, rows, console.width()))
-    if args.html is not None:
-        from .._base.files import write_atomically
-        from .._report.page import html_report
-
-        write_atomically(args.html, html_report(results, request.listed, *origin))
+        console.show(documents.terminal_text(results, origin, listed, console.width(), with_inputs))
+    dated = origin._replace(date=documents.now())
+    for kind, path in files.items():
+        with outputs.past_the_limit():
+            documents.write_report(path, kind, results, dated, _rows(args, kind))
     return status.LIMIT_REACHED if told_of_limits(results) else status.DONE
 
 
@@ -57,25 +45,28 @@ def told_of_limits(results: Sequence[Result]) -> bool:
     return bool(stopped)
 
 
-def _request(args: Namespace, systems: Mapping[str, System]) -> Request:
-    chosen = {*(args.only or _DEFAULT_SECTIONS)}
-    if "fussell-vesely" in chosen:
-        chosen.add("importance")
-    sections = [section for section in SECTIONS if section in chosen]
-    models = [system._model for system in systems.values()]
+def _rows(args: Namespace, kind: str = "txt") -> int:
+    """Return how many sets and components a kind of report lists."""
+    return documents.KINDS[kind][1] if args.most_probable is None else int(args.most_probable)
+
+
+def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str, str]) -> Request:
+    chosen = {*(args.only or planning.DEFAULT_SECTIONS)}
+    if args.max_order is not None and not chosen & {"cuts", "paths"}:
+        provenance.warn("--max-order has no effect without the section cuts or paths")
+    if args.mean:
+        chosen.add("mean")
     if args.samples is not None:
-        sections.append("uncertainty")
-        if not any(law.uncertain for model in models for law in data.event_laws(model).values()):
-            console.complain("warning: no probability is uncertain, so all samples are the same")
-    demanded = needs_data(args.only or ()) or (args.samples, args.most_probable) != (None, None)
-    # Data with gaps is an error, unless nothing that was asked for needs it.
-    partly_given = needs_data(sections) and any(model.laws for model in models)
-    complete = (inputs.has_probabilities(system, args.time) for system in systems.values())
-    with_data = demanded or partly_given or all(complete)
-    listed = _TERMINAL_ROWS
-    if args.html is not None:
-        sections += ["curve", "diagram"]
-        listed = _PAGE_ROWS
-    given = {"listed": args.most_probable, "samples": args.samples, "seed": args.seed}
-    settings = {"listed": listed} | {key: x for key, x in given.items() if x is not None}
-    return Request(sections, with_data, args.time, max_order=args.max_order, **settings)
+        chosen.add("uncertainty")
+        laws = (law for s in systems.values() for law in data.event_laws(s._model).values())
+        if not any(law.uncertain for law in laws):
+            provenance.warn("no probability is uncertain, so all samples are the same")
+    chosen.update(section for kind in files for section in documents.KINDS[kind][0])
+    figures = (args.samples, args.most_probable)
+    demanded = planning.needs_data(args.only or ()) or any(x is not None for x in figures)
+    request = planning.plan(systems.values(), chosen, args.times, demanded)
+    given = {"samples": args.samples, "seed": args.seed, "max_order": args.max_order}
+    return request._replace(
+        listed=max(_rows(args, kind) for kind in ("txt", *files)),
+        **{key: value for key, value in given.items() if value is not None},
+    )

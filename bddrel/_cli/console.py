@@ -1,7 +1,9 @@
 """Standard output for results; standard error for progress, warnings and errors."""
 
+import codecs
 import contextlib
 import errno
+import io
 import os
 import shutil
 import sys
@@ -10,6 +12,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+from .._base import provenance
 from .._base.display import printable
 from .._base.errors import BddrelError
 
@@ -66,13 +69,37 @@ def complain(message: str) -> None:
 
 
 @contextlib.contextmanager
+def redirected_as_utf8() -> Iterator[None]:
+    """Write UTF-8 to a file or a pipe, where Windows would take a code page that lacks letters.
+
+    ASCII is no system's default, so it was asked for, and stays.
+    """
+    out = sys.stdout
+    if (
+        not isinstance(out, io.TextIOWrapper)
+        or out.isatty()
+        or codecs.lookup(before := out.encoding).name in ("ascii", "utf-8", "utf-8-sig")
+    ):
+        yield
+        return
+    errors = out.errors
+    out.reconfigure(encoding="utf-8")
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            out.reconfigure(encoding=before, errors=errors)
+
+
+@contextlib.contextmanager
 def one_line_warnings() -> Iterator[None]:
-    """Print each warning once, as one line."""
+    """Print each warning once, as one line, and record those of other libraries too."""
     seen = set()
 
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:
         if (text := " ".join(str(message).split())) not in seen:
             seen.add(text)
+            provenance.record(provenance.Entry("warning", text))
             complain(f"warning: {text}")
 
     with warnings.catch_warnings():

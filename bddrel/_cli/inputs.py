@@ -1,18 +1,20 @@
 """From the command's files, formulas and data options to systems."""
 
-import os
-import warnings
+import math
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
+from .._base import provenance
 from .._base.errors import ModelError
 from .._base.names import Name, brief_list, suggestion
 from .._model import data
+from .._report.planning import mission_time, require_data
 from .._report.spelling import name_keys, name_text
 from .._system.loading import load, load_all, parse
 from .._system.system import System
+from . import console
 
 _FILE_OPTIONS = ("format", "terminals", "failing", "terminals_fail", "directed")
 _MOST_TOPS_LISTED = 40
@@ -25,12 +27,13 @@ def all_systems(args: Namespace) -> dict[str, System]:
         raise ModelError(f"{wrong}; see bddrel {args.command} --help")
     if args.expr:
         refuse_file_options(args)
+        provenance.read(args.expr[0], args.expr[0].encode("utf-8", "replace"), "formula")
         systems = {"top": parse(args.expr[0])}
     else:
         systems = read_tops(args.files, args.top, file_options(args))
     systems = _with_data(systems, args)
     if args.time is not None and not any(data.timing(s._model).timed for s in systems.values()):
-        warnings.warn("--time has no effect, since no probability depends on time", stacklevel=1)
+        provenance.warn("--time has no effect, since no probability depends on time")
     return systems
 
 
@@ -66,8 +69,13 @@ def file_options(args: Namespace) -> dict[str, Any]:
 
 def refuse_file_options(args: Namespace) -> None:
     """Raise an error for an option that a formula would ignore."""
-    if given := [*file_options(args), *(["top"] if args.top else [])]:
-        raise ModelError(f"--{given[0].replace('_', '-')} is for files, and not for --expr")
+    if given := [*file_options(args).items(), *(("top", top) for top in args.top)]:
+        raise ModelError(f"{option_for(*given[0])} is for files, and not for --expr")
+
+
+def option_for(keyword: str, value: object) -> str:
+    """Return the option that gives a keyword of `load` its value."""
+    return "--undirected" if value is False else f"--{keyword.replace('_', '-')}"
 
 
 def gives_data(args: Namespace) -> bool:
@@ -75,28 +83,25 @@ def gives_data(args: Namespace) -> bool:
     return any(value is not None for value in (args.p, args.q, args.data, args.time))
 
 
-def has_probabilities(system: System, time: float | None) -> bool:
-    """Return whether every component has data, and the time that its data needs."""
-    try:
-        data.probabilities(system._model, t=time)
-    except ModelError:
-        return False
-    return True
+def time_for_figures(name: str, system: System, args: Namespace) -> float | None:
+    """Check a system's data and return its mission time, for a command that writes no report.
+
+    What a report would say of the input goes to standard error.
+    """
+    require_data(name, system)
+    tell_notes()
+    time = mission_time(system._model, args.time)
+    if time is not None and args.time is None:
+        default = f"{time:,.0f} hours" if time < math.inf else "the steady state"
+        provenance.warn(f"the mission time is {default}, by default; --time sets another")
+    return time
 
 
-def input_files(args: Namespace) -> list[str]:
-    """Return every file that the command reads."""
-    return [*args.files, *([args.data] if args.data else [])]
-
-
-def check_output(path: str, args: Namespace) -> None:
-    """Refuse, before any long work, a file that is an input or cannot be written."""
-    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".") or not path:
-        cause = "it is a folder" if os.path.isdir(path) else "there is no such folder"
-        raise ModelError(f"{path}: cannot write: {cause}")
-    inputs = filter(os.path.isfile, input_files(args))
-    if os.path.isfile(path) and any(os.path.samefile(path, file) for file in inputs):
-        raise ModelError(f"{path}: this is also an input; write to another file")
+def tell_notes() -> None:
+    """Say how the input was read, such as in which units."""
+    for entry in provenance.recorded():
+        if entry.kind == "note":
+            console.complain(f"note: {entry.text}")
 
 
 def _with_data(systems: dict[str, System], args: Namespace) -> dict[str, System]:

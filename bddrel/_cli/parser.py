@@ -11,8 +11,9 @@ from .._base.options import ENGINES
 from .._base.version import __version__
 from . import values
 
-_KINDS = ("blocks", "tree", "network", "bdd", "paths", "cuts")
-_FORMATS = ("open-psa", "galileo", "json", "formula", "paths", "cuts", "network")
+_KINDS = ("blocks", "tree", "network", "bdd", "paths", "cuts", "derivation")
+_METHODS = ("factoring", "enumeration", "multiplication", "inclusion-exclusion")
+_FORMATS = ("open-psa", "galileo", "json", "formula", "paths", "cuts", "network", "tree-table")
 _EPILOG = """\
 examples:
   bddrel analyze --expr "a & (b | c)" --p 0.9
@@ -23,11 +24,24 @@ exit status: 0 done, 1 a check said no, 2 bad input, 3 a limit was reached,
 130 interrupted"""
 
 
+class _Once(argparse.Action):
+    """Stores an option's value, and refuses a second one that would replace it."""
+
+    _given = False
+
+    def __call__(self, _: Any, args: argparse.Namespace, value: Any, option: Any = None) -> None:
+        if option and self._given and getattr(args, self.dest) != value:
+            raise ModelError(f"{option} is given twice, with different values; give it once")
+        self._given = True
+        setattr(args, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
     """A parser whose errors are one line."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(formatter_class=_formatter, allow_abbrev=False, **settings)
+        self.register("action", None, _Once)
 
     def error(self, message: str) -> NoReturn:
         raise ModelError(message.removeprefix("argument "))
@@ -43,6 +57,10 @@ class _Parser(argparse.ArgumentParser):
             args.files = [args.terminals.pop()]
         if args.terminals and len(args.terminals) == 1:  # one terminal alone is never meant
             args.terminals = [word.strip() for word in args.terminals[0].split(",")]
+        args.times = [*dict.fromkeys(args.times)]
+        if len(args.times) > 1 and args.command != "analyze":
+            self.error(f"{self.prog} takes one --time; analyze takes several")
+        args.time = args.times[0] if args.times else None
         return args
 
 
@@ -82,7 +100,7 @@ def _command_parser(name: str) -> _Parser:
         description=f"{summary[0].upper()}{summary[1:]}.",
         epilog="examples:\n" + "\n".join(f"  bddrel {name} {example}" for example in examples),
     )
-    parser.set_defaults(command=name, run=run, p=None, q=None, data=None, time=None)
+    parser.set_defaults(command=name, run=run, p=None, q=None, data=None, times=[])
     _model_options(parser)
     add_options(parser)
     _limit_options(parser)
@@ -90,7 +108,8 @@ def _command_parser(name: str) -> _Parser:
 
 
 def _model_options(parser: _Parser) -> None:
-    add = parser.add_argument_group("the model").add_argument
+    group = parser.add_argument_group("the model")
+    add = group.add_argument
     add("files", nargs="*", metavar="FILE", help="a fault tree, network, formula or list of sets")
     add(
         "--expr",
@@ -112,7 +131,13 @@ def _model_options(parser: _Parser) -> None:
         metavar="FORMAT",
         help="the input's format, if its name does not tell",
     )
-    add("--terminals", nargs="+", metavar="NODE", help="the nodes to keep connected (default: all)")
+    add(
+        "--terminals",
+        nargs="+",
+        action="extend",
+        metavar="NODE",
+        help="the nodes to keep connected (default: all)",
+    )
     add(
         "--failing",
         choices=("edges", "nodes", "both"),
@@ -120,7 +145,9 @@ def _model_options(parser: _Parser) -> None:
         help="edges (default), nodes or both",
     )
     add("--terminals-fail", action="store_true", default=None, help="let the terminals fail too")
-    add("--directed", action="store_true", default=None, help="read the links as one-way")
+    way = group.add_mutually_exclusive_group().add_argument
+    way("--directed", action="store_true", default=None, help="read the links as one-way")
+    way("--undirected", action="store_false", default=None, dest="directed", help="or as two-way")
 
 
 def _data_options(parser: _Parser, timed: bool = True) -> None:
@@ -138,13 +165,15 @@ def _data_options(parser: _Parser, timed: bool = True) -> None:
         action="extend",
         help="probability of having failed, likewise",
     )
-    one("--data", metavar="TABLE", help="a CSV table of probabilities or lifetimes")
+    one("--data", metavar="TABLE", help="a CSV or .xlsx table of probabilities or lifetimes")
     if timed:
         group.add_argument(
             "--time",
             type=values.mission_time,
+            action="append",
+            dest="times",
             metavar="T",
-            help="the mission time (Open-PSA default: 8760 hours)",
+            help="the mission time, such as 8760 or 1y; inf is the steady state",
         )
 
 
@@ -162,6 +191,11 @@ def _json_option(parser: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
+def _file_options(parser: _Parser) -> None:
+    parser.add_argument("--html", metavar="FILE", help="also write the report as one web page")
+    parser.add_argument("--xlsx", metavar="FILE", help="also write the report as a workbook")
+
+
 def _set_options(parser: _Parser, most_probable: str) -> None:
     add, count = parser.add_argument, values.whole_number(0)
     add("--max-order", type=count, metavar="K", help="only sets of at most K components")
@@ -175,10 +209,11 @@ def _analyze_options(parser: _Parser) -> None:
         type=values.sections,
         action="extend",
         metavar="SECTION,...",
-        help="probability, coherence, cuts, importance (the default four); paths, fussell-vesely",
+        help="probability, coherence, cuts, importance (default); paths, inputs, fussell-vesely",
     )
     _json_option(parser)
-    add("--html", metavar="FILE", help="also write the report as one web page")
+    _file_options(parser)
+    add("--mean", action="store_true", help="add the mean unavailability up to --time: PFDavg")
     _set_options(parser, "how many sets and components to show (default: 10)")
     add(
         "--samples",
@@ -194,12 +229,23 @@ def _listing_options(parser: _Parser) -> None:
     _set_options(parser, "only the N most probable, with probabilities")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--csv", action="store_true", help="print CSV, one component a cell")
+    form.add_argument(
+        "--table", action="store_true", help="print CSV with a header, and probabilities"
+    )
     _json_option(form)
     _data_options(parser)
 
 
 def _explain_options(parser: _Parser) -> None:
     add = parser.add_argument
+    add(
+        "--method",
+        choices=_METHODS,
+        metavar="M",
+        help=f"{', '.join(_METHODS)} (default: the first)",
+    )
+    add("--sets", choices=("paths", "cuts"), help="the minimal sets that a method expands")
+    add("--truth-table", action="store_true", help="print the truth table instead")
     add("--latex", action="store_true", help="print LaTeX")
     add("--pivot", action="append", default=[], metavar="NAME", help="a component to pivot on")
     _data_options(parser)
@@ -242,7 +288,7 @@ _COMMANDS = {
         ".sets:list_sets",
         "FILE...",
         _listing_options,
-        ["plant.xml --max-order 2", "plant.xml --most-probable 100 --csv"],
+        ["plant.xml --max-order 2", "plant.xml --most-probable 100 --table"],
     ),
     "paths": (
         "list the minimal path sets, smallest first",
@@ -274,7 +320,7 @@ _COMMANDS = {
         ".products:explain",
         "FILE...",
         _explain_options,
-        ["bridge.paths --p 0.9", '--expr "a & (b | c)" --latex'],
+        ["bridge.paths --p 0.9 --method inclusion-exclusion", '--expr "a & (b | c)" --latex'],
     ),
     "draw": (
         "draw a block diagram, fault tree, network or decision diagram",

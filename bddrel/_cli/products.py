@@ -5,25 +5,42 @@ from argparse import Namespace
 
 from .._base.display import printable
 from .._base.errors import ModelError
-from .._report.sections import require_data
-from . import console, inputs, status
+from .._base.provenance import warn
+from .._report.planning import has_probabilities, mission_time
+from .._system.system import System
+from . import console, inputs, outputs, status
 
 _PICTURE_ENDINGS = (".svg", ".png", ".pdf")
-_PLAIN_SIGNS = {"−": "-", "∐": "|", "·": "*", "×": "*", "…": "..."}
+_PLAIN_SIGNS = {"−": "-", "∐": "|", "·": "*", "×": "*", "…": "...", "²": "^2", "ᴰ": "D"}
+_PLAIN_SIGNS |= {"φ": "phi", "δ": "delta", "Π": "prod", "≤": "<=", "≥": ">=", "∩": "&", "∪": "|"}
 
 
 def explain(args: Namespace) -> int:
-    """Print the derivation of one top's reliability."""
+    """Print the derivation of one top's reliability, or its truth table."""
     name, system = inputs.one_system(args)
-    pivots = [inputs.component_named(word, [system], "--pivot") for word in args.pivot]
-    if inputs.gives_data(args):
-        require_data(name, system)
-    elif not inputs.has_probabilities(system, None):
-        system = system._with_model(system._model.without_data())
-    derivation = system.explain(t=args.time, pivot=pivots or None)
-    text = derivation.latex() if args.latex else str(derivation)
+    text = _truth_table(system, args) if args.truth_table else _derivation(name, system, args)
     console.show("\n".join(printable("".join(map(_legible, line))) for line in text.split("\n")))
     return status.DONE
+
+
+def _derivation(name: str, system: System, args: Namespace) -> str:
+    pivots = [inputs.component_named(word, [system], "--pivot") for word in args.pivot]
+    model, time = system._model, None
+    if inputs.gives_data(args) or has_probabilities(model, mission_time(model, None)):
+        time = inputs.time_for_figures(name, system, args)
+    else:
+        system = system._with_model(model.without_data())
+    method = args.method or "factoring"
+    derivation = system.explain(method=method, t=time, pivot=pivots or None, sets=args.sets)
+    return derivation.latex() if args.latex else str(derivation)
+
+
+def _truth_table(system: System, args: Namespace) -> str:
+    if others := [key for key in ("method", "sets", "pivot", "latex") if getattr(args, key)]:
+        raise ModelError(f"--{others[0]} is for a derivation, and not for --truth-table")
+    if inputs.gives_data(args):
+        warn("probabilities and --time have no effect on a truth table")
+    return str(system.truth_table())
 
 
 def _legible(letter: str) -> str:
@@ -40,12 +57,12 @@ def draw(args: Namespace) -> int:
     if args.output is None and args.files and args.files[-1].lower().endswith(_PICTURE_ENDINGS):
         args.output = args.files.pop()
     if args.output is not None:
-        inputs.check_output(args.output, args)
+        outputs.check_output(args.output, args)
     name, system = inputs.one_system(args)
-    if figures := args.probabilities or inputs.gives_data(args):
-        require_data(name, system)
+    figures = args.probabilities or inputs.gives_data(args)
+    time = inputs.time_for_figures(name, system, args) if figures else None
     picture = system.draw(
-        args.kind, t=args.time, probabilities=figures, limit=args.limit, depth=args.depth
+        args.kind, t=time, probabilities=figures, limit=args.limit, depth=args.depth
     )
     if args.output is None:
         console.show(picture.svg.encode("ascii", "xmlcharrefreplace").decode().rstrip())
@@ -60,7 +77,8 @@ def convert(args: Namespace) -> int:
         if len(args.files) + len(args.expr) < 2 or not args.files:
             raise ModelError("name the file to write, as in: bddrel convert plant.dft plant.json")
         args.output = args.files.pop()
-    inputs.check_output(args.output, args)
+    outputs.check_output(args.output, args)
     _, system = inputs.one_system(args)
+    inputs.tell_notes()
     system.save(args.output)
     return status.DONE

@@ -8,6 +8,7 @@ import time
 from collections.abc import Sequence
 
 from .._base.errors import BddrelError, LimitError, command_message
+from .._base.provenance import recording
 from . import console, status
 
 
@@ -21,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _guarded(argv: Sequence[str]) -> int:
     try:
-        with console.one_line_warnings():
+        with recording(), console.one_line_warnings(), console.redirected_as_utf8():
             return _run(argv)
     except SystemExit as stop:  # from --help or --version
         return int(stop.code or status.DONE)

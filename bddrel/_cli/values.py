@@ -9,8 +9,9 @@ from decimal import Context, Decimal
 
 from .._base.names import suggestion
 from .._formats.text import could_be_thousands, parse_number
+from .._formats.units import split_quantity
 
-SECTIONS = ("probability", "coherence", "importance", "cuts", "paths", "fussell-vesely")
+SECTIONS = ("probability", "coherence", "importance", "cuts", "paths", "inputs", "fussell-vesely")
 
 _SIZE = re.compile(r"(.*?)\s*(?:([kmgt])i?)?b?", re.IGNORECASE | re.DOTALL)
 _DURATION = re.compile(r"(.*?)\s*(s|m|min|h)?", re.DOTALL)
@@ -55,9 +56,23 @@ def whole_number(least: int) -> Callable[[str], int]:
 
 
 def mission_time(text: str) -> float:
-    """Read a time, in the unit of the model's rates."""
-    if not (value := _number(text)) >= 0:
-        raise ArgumentTypeError(f"{text!r} is not a time: give a number, 0 or more")
+    """Read a time, in the unit of the model's rates. `inf` is the steady state."""
+    if text.strip().lower() in ("inf", "infinity", "∞"):
+        return math.inf
+    parts = [part.strip() for part in text.split(",")]
+    if len(parts) > 1 and all(parts):
+        readings = [" ".join(f"--time {part}" for part in parts) + " for several times"]
+        if len(parts) == 2:
+            readings.append(f"--time {'.'.join(parts)} for a decimal comma")
+        if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", text):
+            readings.append(f"--time {''.join(parts)} for thousands")
+        raise ArgumentTypeError(f"{text!r} is ambiguous: write {', or '.join(readings)}")
+    number, unit = split_quantity(text)
+    if not (value := _number(number)) >= 0 or (unit and unit.kind != "time"):
+        raise ArgumentTypeError(f"{text!r} is not a time, such as 8760, 6months, 1y or inf")
+    if unit:
+        unit.state(f"--time {text}, for rates that are per hour")
+        return unit.convert(Decimal(repr(value)))
     return value
 
 

@@ -13,7 +13,7 @@ from .._report.schedule import gather
 from .._report.spelling import name_keys, names_text
 from .._system.loading import parse
 from .._system.system import System
-from . import console, inputs, status
+from . import console, inputs, outputs, status
 from .analyze import told_of_limits
 
 _MOST_NAMES = 24
@@ -27,7 +27,7 @@ def check(args: Namespace) -> int:
         said = verdict_lines(result, result.verdict, None) if result.verdict else ["Not finished."]
         text = " ".join(said)
         lines.append(f"{printable(result.name)}: {text[0].lower()}{text[1:]}")
-    console.show(json_report(results) if args.json else "\n".join(lines))
+    console.show(json_report(results, outputs.origin(args), 0) if args.json else "\n".join(lines))
     stopped = told_of_limits(results)
     if any(result.verdict and not result.verdict.coherent for result in results):
         return status.SAID_NO

@@ -1,21 +1,23 @@
 """Small charts as inline SVG, which take their colours from the page."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
 from .._base.figures import number_text
+from .parts import Figure
 
 _WIDTH, _HEIGHT = 640, 230
-_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 24, 12, 44
+_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 24, 18, 44
 _BASE = _HEIGHT - _BOTTOM
 _PLOT_WIDTH, _PLOT_HEIGHT = _WIDTH - _LEFT - _RIGHT, _BASE - _TOP
 _BAR_STEP = 22
 _LETTER_WIDTH = 7.5
 _LONGEST_NAME = 30
+_MONTH = 730
 
 
-def bar_chart(title: str, names: Sequence[str], values: Sequence[float]) -> str:
+def bar_chart(title: str, names: Sequence[str], values: Sequence[float]) -> Figure:
     """Return a horizontal bar for each name, as long as its value's magnitude."""
     names = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
     left = 16 + _LETTER_WIDTH * max(map(len, names))
@@ -31,7 +33,7 @@ def bar_chart(title: str, names: Sequence[str], values: Sequence[float]) -> str:
     return _figure(title, shapes, 4 + len(names) * _BAR_STEP)
 
 
-def order_chart(title: str, counts: Sequence[tuple[int, int]]) -> str:
+def order_chart(title: str, counts: Sequence[tuple[int, int]]) -> Figure:
     """Return a column for each (order, count), in increasing order, on a logarithmic scale."""
     first, span = counts[0][0], counts[-1][0] - counts[0][0] + 1
     powers = _ticks(max(1.0, *(math.log10(count) for _, count in counts)), least=1)
@@ -55,8 +57,16 @@ def order_chart(title: str, counts: Sequence[tuple[int, int]]) -> str:
     return _figure(title, shapes)
 
 
-def line_chart(title: str, x: Sequence[float], y: Sequence[float], across: str, up: str) -> str:
-    """Return a curve on linear axes that start at zero."""
+def line_chart(
+    title: str,
+    x: Sequence[float],
+    y: Sequence[float],
+    across: str,
+    up: str,
+    mean: float | None = None,
+    marks: Mapping[str, float] | None = None,
+) -> Figure:
+    """Return a curve on linear axes that start at zero, with its mean and other named levels."""
     levels = _ticks(max(y))
 
     def point(a: float, b: float) -> tuple[float, float]:
@@ -67,11 +77,30 @@ def line_chart(title: str, x: Sequence[float], y: Sequence[float], across: str, 
         shapes += _level(point(0, level)[1], number_text(level, 3))
     shapes += [
         _text(point(tick, 0)[0], _BASE + 16, number_text(tick))
-        for tick in _ticks(x[-1])
+        for tick in _time_ticks(x[-1])
         if tick <= x[-1]
     ]
     points = " ".join("{:.1f},{:.1f}".format(*point(a, b)) for a, b in zip(x, y, strict=True))
-    return _figure(title, [*shapes, f'<polyline class="curve" points="{points}"/>'])
+    shapes.append(f'<polyline class="curve{" tested" * (mean is not None)}" points="{points}"/>')
+    for label, level in (marks or {}).items():
+        if levels[-1] / 10 <= level <= levels[-1]:
+            height = point(0, level)[1]
+            shapes += [_rule("mark", height), _text(_LEFT + 6, height - 4, label, "start")]
+    if mean is not None:
+        height, label = point(0, mean)[1], f"mean {number_text(mean, 3)}"
+        shapes += [_rule("mean", height), _text(_WIDTH - _RIGHT - 4, height - 5, label, "end")]
+    return _figure(title, shapes)
+
+
+def _time_ticks(end: float) -> list[float]:
+    """Return round times. A whole number of months in hours is ticked in months or years."""
+    months = end / _MONTH
+    if not months.is_integer() or months < 3 or end % 1000 == 0:
+        return _ticks(end)
+    if months > 36:
+        return [12 * _MONTH * years for years in _ticks(months / 12, least=1)]
+    step = next(step for step in (1, 3, 6) if months <= 6 * step)
+    return [_MONTH * month for month in range(0, int(months) + 1, step)]
 
 
 def _ticks(largest: float, least: float = 0) -> list[float]:
@@ -91,8 +120,11 @@ def _axes(across: str, up: str) -> list[str]:
 
 
 def _level(y: float, label: str) -> list[str]:
-    line = f'<path class="grid" d="M{_LEFT} {y:.1f}h{_PLOT_WIDTH}"/>'
-    return [line, _text(_LEFT - 6, y + 4, label, "end")]
+    return [_rule("grid", y), _text(_LEFT - 6, y + 4, label, "end")]
+
+
+def _rule(style: str, y: float) -> str:
+    return f'<path class="{style}" d="M{_LEFT} {y:.1f}h{_PLOT_WIDTH}"/>'
 
 
 def _bar(x: float, y: float, width: float, height: float) -> str:
@@ -103,7 +135,6 @@ def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(text)}</text>'
 
 
-def _figure(title: str, shapes: Sequence[str], height: float = _HEIGHT) -> str:
-    title = escape(title)
-    svg = f'<svg class="chart" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{title}">'
-    return f"<figure>{svg}{''.join(shapes)}</svg><figcaption>{title}</figcaption></figure>"
+def _figure(title: str, shapes: Sequence[str], height: float = _HEIGHT) -> Figure:
+    frame = f'viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{escape(title)}"'
+    return Figure(f'<svg class="chart" {frame}>{"".join(shapes)}</svg>', title)

@@ -9,15 +9,34 @@ from typing import Any
 from .._base.figures import integer_text, number_text
 from .._base.names import Name
 from .._base.version import __version__
-from .results import Listed, Result, Sets, Verdict
+from . import basis, rankings
+from .means import sil_band
+from .results import Listed, Mean, Origin, Result, Sets, Verdict
 from .spelling import name_keys
 
 _FLOAT_DIGITS = 16
 
 
-def json_report(results: Sequence[Result]) -> str:
-    """Return the JSON document for the results of several systems."""
-    return dumps({"version": __version__, "systems": [*map(_system, results)]})
+def json_report(
+    results: Sequence[Result], origin: Origin, listed: int, inputs: bool = False
+) -> str:
+    """Return the JSON document for the results of several systems, with their `inputs` or not."""
+    body: dict[str, Any] = {"systems": [_system(result, listed) for result in results]}
+    if inputs:
+        body["inputs"] = _inputs(results)
+    return json_document(body, origin)
+
+
+def json_document(body: Mapping[str, Any], origin: Origin) -> str:
+    """Return `body` with the version, and with what there is to say of its origin."""
+    about = {
+        "date": origin.date,
+        "sources": [{e.kind: e.text, "sha256": e.sha256} for e in basis.sources(origin)],
+        "notes": basis.said(origin, "note"),
+        "warnings": basis.said(origin, "warning"),
+    }
+    said = {key: value for key, value in about.items() if value}
+    return dumps({"version": __version__, **body, **said})
 
 
 def dumps(value: Any, indent: str = "") -> str:
@@ -57,7 +76,7 @@ def _plain(value: Any) -> str:
     return integer_text(value) if type(value) is int else json.dumps(value)
 
 
-def _system(result: Result) -> dict[str, Any]:
+def _system(result: Result, listed: int) -> dict[str, Any]:
     """Return a system's keys. A section that was asked for, and has no answer, is null."""
     keys = name_keys(result.components)
     asked = result.sections
@@ -65,6 +84,7 @@ def _system(result: Result) -> dict[str, Any]:
     context = {
         "label": result.label,
         "time": result.time,
+        "time_is_default": result.time_is_default or None,
         "availability": result.repairable or None,
         "terminals": result.connection and [*name_keys(result.connection.terminals).values()],
         "common_causes": list(result.common_causes) or None,
@@ -72,6 +92,12 @@ def _system(result: Result) -> dict[str, Any]:
     entry |= {key: value for key, value in context.items() if value is not None}
     if "probability" in asked:
         entry["reliability"], entry["unreliability"] = result.reliability or (None, None)
+    if result.mean or "mean" in result.unfinished:
+        entry |= _mean(result.mean)
+    if result.shares:
+        entry["mean_shares"] = {keys[name]: share for name, share in result.shares.items()}
+    if result.downtime:
+        entry["downtime_hours_per_year"] = result.downtime.hours
     if result.bounds:
         lower, upper = result.bounds
         entry["bounds"] = {
@@ -81,13 +107,15 @@ def _system(result: Result) -> dict[str, Any]:
     if "coherence" in asked:
         entry |= _verdict(result.verdict, keys)
     if "cuts" in asked:
-        entry["minimal_cuts"] = result.cuts and _sets(result.cuts, keys)
+        entry["minimal_cuts"] = result.cuts and _sets(result.cuts, keys, listed)
     if result.low_order_cuts:
-        entry["low_order_cuts"] = _sets(result.low_order_cuts, keys)
+        entry["low_order_cuts"] = _sets(result.low_order_cuts, keys, listed)
     if "paths" in asked:
-        entry["minimal_paths"] = result.paths and _sets(result.paths, keys)
+        entry["minimal_paths"] = result.paths and _sets(result.paths, keys, listed)
     if "importance" in asked:
         entry["importance"] = _importance(result, keys)
+    if result.connection and result.importance:
+        entry["weakest_links"] = [keys[result.components[i]] for i in rankings.weakest(result)]
     if "uncertainty" in asked:
         entry["uncertainty"] = result.spread and result.spread._asdict()
     if result.labels:
@@ -96,6 +124,15 @@ def _system(result: Result) -> dict[str, Any]:
         }
     if result.unfinished:
         entry["unfinished"] = result.unfinished
+    return entry
+
+
+def _mean(mean: Mean | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {"mean_unavailability": mean and mean.value}
+    if mean and mean.tested:
+        entry["sil_band"] = sil_band(mean.value)
+        entry["peak_time"], entry["peak_unavailability"] = mean.peak or (None, None)
+        entry["mean_failure_frequency"] = mean.frequency
     return entry
 
 
@@ -110,12 +147,12 @@ def _verdict(verdict: Verdict | None, keys: Mapping[Name, str]) -> dict[str, Any
     return entry
 
 
-def _sets(sets: Sets, keys: Mapping[Name, str]) -> dict[str, Any]:
+def _sets(sets: Sets, keys: Mapping[Name, str], most: int) -> dict[str, Any]:
     entry: dict[str, Any] = {"count": sets.total, "by_order": sets.by_order}
     if sets.max_order is not None:
         entry["max_order"] = sets.max_order
     entry["most_probable" if sets.ranked else "smallest"] = [
-        set_entry(listed, keys) for listed in sets.listed
+        set_entry(listed, keys) for listed in sets.listed[:most]
     ]
     return entry
 
@@ -127,3 +164,13 @@ def _importance(result: Result, keys: Mapping[Name, str]) -> dict[str, Any] | No
         key: {measure: values[place] for measure, values in result.importance.items()}
         for place, key in enumerate(keys.values())
     }
+
+
+def _inputs(results: Sequence[Result]) -> list[dict[str, Any]]:
+    times, rows = basis.merged_inputs(results)
+    keys = name_keys(given.name for given in rows)
+    entries = []
+    for given, chances in rows.items():
+        q = [(chance := basis.chance_at(chances, time)) and chance.value for time in times]
+        entries.append(given._asdict() | {"name": keys[given.name], "q": q if q[1:] else q[0]})
+    return entries

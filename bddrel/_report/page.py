@@ -1,32 +1,22 @@
-"""The report as one web page, with no script and nothing to fetch."""
+"""Chapters as one web page, with no script and nothing to fetch."""
 
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib import resources
 
 from .._base.display import printable
-from .._base.version import __version__
-from .charts import bar_chart, line_chart, order_chart
-from .outline import (
-    Part,
-    Table,
-    heading,
-    introduction,
-    measure_text,
-    outcome_words,
-    parts,
-    ranking,
-    summary,
-)
-from .results import Curve, Diagram, Result, Source
-from .spelling import name_text
+from .parts import Chapter, Figure, Grid, Part
 
-_MOST_BARS = 12
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_ROLES = ("Prepared by", "Checked by", "Approved by")
+_SHORT_TABLE = 12  # rows that a printer keeps on one page
+_LONG_WORD = re.compile(r"\S{25}")
+# Each is explained if it begins a column's heading.
 _TERMS = {
     "q": "the probability that a component has failed.",
-    "Minimal cut set": "a set of components whose failure fails the system, with none to spare. "
-    "Its order is its size.",
+    "Order": "the size of a minimal cut set, which is a set of components whose failure fails the "
+    "system, with none to spare. The working of a minimal path set makes the system work.",
     "Share": "the probability that a cut set has failed, given that the system has. "
     "Cut sets overlap, so shares can add up to more than 100%.",
     "Birnbaum": "the unreliability with the component failed, less that with it working.",
@@ -35,109 +25,75 @@ _TERMS = {
     "divided by the unreliability.",
     "RAW": "risk achievement worth, the factor by which its failure raises the unreliability.",
     "RRW": "risk reduction worth, the factor by which its perfection lowers the unreliability.",
+    "Hours a year": "the downtime that a perfect component would save.",
 }
 
 
-def html_report(
-    results: Sequence[Result], listed: int, sources: Sequence[Source], settings: str
-) -> str:
-    """Return the page. `settings` holds the command's options that bear on the results."""
+def web_page(subject: str, chapters: Sequence[Chapter]) -> str:
+    """Return the page. The first chapter is its cover."""
     style = resources.files(__package__).joinpath("page.css").read_text("utf-8")
-    subject = results[0].name if len(results) == 1 else sources[0].name
+    cover, *rest = chapters
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>Reliability report: {_safe(subject)}</title>",
+        f"<title>{escape(cover.title)}: {escape(printable(subject))}</title>",
         f"<style>\n{style}</style>\n</head>\n<body>",
-        "<header><h1>Reliability report</h1>",
-        *map(_source, sources),
-        f"<p>Made by bddrel {__version__}",
-        f"with <code>{_safe(settings)}</code></p></header>" if settings else "</p></header>",
+        f"<header><h1>{escape(cover.title)}</h1>",
+        *(line for part in cover.parts for line in _part(part)),
+        "</header>",
     ]
-    if len(results) > 1:
-        table = _table(summary(results), linked=True)
-        lines.append(f'<article class="summary"><h2>Summary</h2>{table}</article>')
-    for number, result in enumerate(results):
-        lines += _article(result, number, listed)
-    terms = "".join(f"<p><b>{term}</b>: {meaning}</p>" for term, meaning in _TERMS.items())
-    lines.append(f'<footer><h2>Terms</h2><div class="glossary">{terms}</div></footer>')
-    return "\n".join([*lines, "</body>\n</html>\n"])
+    number = 0
+    for chapter in rest:
+        anchor = ""
+        if chapter.style not in ("summary", "basis"):
+            anchor, number = f' id="system-{number}"', number + 1
+        lines.append(f'<article{anchor} class="{chapter.style}"><h2>{escape(chapter.title)}</h2>')
+        lines += (f'<p class="assumption">{escape(line)}</p>' for line in chapter.introduction)
+        lines += (line for part in chapter.parts for line in _part(part))
+        lines.append("</article>")
+    return "\n".join([*lines, *_footer(rest), "</body>\n</html>\n"])
 
 
-def _safe(text: str) -> str:
-    return escape(printable(text))
-
-
-def _source(source: Source) -> str:
-    digest = source.sha256 or "unknown, since this is not a regular file"
-    return f"<p>{_safe(source.name)}<br><code>SHA-256 {digest}</code></p>"
-
-
-def _article(result: Result, number: int, listed: int) -> Iterator[str]:
-    yield f'<article id="system-{number}" class="{"bounded" if result.bounds else "exact"}">'
-    yield f"<h2>{escape(heading(result))}</h2>"
-    for sentence in introduction(result):
-        yield f'<p class="assumption">{escape(sentence)}</p>'
-    for part in parts(result, listed):
-        yield f'<section class="{part.section}"><h3>{escape(part.title)}</h3>'
-        for block in part.blocks:
+def _part(part: Part) -> Iterator[str]:
+    yield f'<section class="{part.style}">'
+    if part.title:
+        yield f"<h3>{escape(part.title)}</h3>"
+    for block in part.blocks:
+        if isinstance(block, Figure):
+            caption = f"<figcaption>{escape(printable(block.caption))}</figcaption>"
+            yield f'<figure class="{block.style}">{block.svg}{caption}</figure>'
+        else:
             yield f"<p>{escape(block)}</p>" if isinstance(block, str) else _table(block)
-        yield f"{_chart(result, part)}</section>"
-    if result.curve:
-        yield _curve(result, result.curve)
-    if result.diagram:
-        yield f"<section><h3>Diagram</h3>{_diagram(result.diagram)}</section>"
-    yield "</article>"
+    yield "</section>"
 
 
-def _table(table: Table, linked: bool = False) -> str:
-    """Return a table. If `linked`, each row's first cell leads to the system of that number."""
+def _table(grid: Grid) -> str:
+    def cell(tag: str, column: int, text: str, link: str = "") -> str:
+        style = "number" if grid.align[column] == ">" else "long" if _LONG_WORD.search(text) else ""
+        content = f'<a href="{link}">{escape(text)}</a>' if link else escape(text)
+        return f'<{tag} class="{style}">{content}</{tag}>' if style else f"<{tag}>{content}</{tag}>"
 
-    def cell(tag: str, column: int, content: str) -> str:
-        style = ' class="number"' if table.align[column] == ">" else ""
-        return f"<{tag}{style}>{content}</{tag}>"
-
-    head = "".join(cell("th", *pair) for pair in enumerate(map(escape, table.header or ())))
+    head = "".join(cell("th", *pair) for pair in enumerate(grid.header or ()))
     body = []
-    for number, row in enumerate(table.rows):
-        first, *rest = map(escape, row)
-        first = f'<a href="#system-{number}">{first}</a>' if linked else first
+    for number, (first, *rest) in enumerate(grid.rows):
         cells = [
-            cell("td" if head else "th", 0, first),
-            *(cell("td", *p) for p in enumerate(rest, 1)),
+            cell("td" if head else "th", 0, first, f"#system-{number}" if grid.linked else ""),
+            *(cell("td", *pair) for pair in enumerate(rest, 1)),
         ]
         body.append(f"<tr>{''.join(cells)}</tr>\n")
     head = head and f"<thead><tr>{head}</tr></thead>"
-    return f'<div class="scroll"><table>{head}<tbody>\n{"".join(body)}</tbody></table></div>'
+    style = "scroll short" if len(grid.rows) <= _SHORT_TABLE else "scroll"
+    return f'<div class="{style}"><table>{head}<tbody>\n{"".join(body)}</tbody></table></div>'
 
 
-def _chart(result: Result, part: Part) -> str:
-    sets = {"cuts": result.cuts or result.low_order_cuts, "paths": result.paths}.get(part.section)
-    if sets and len(sets.by_order) > 1:
-        title = f"Minimal {part.section[:-1]} sets by order"
-        return order_chart(title, sorted(sets.by_order.items()))
-    if part.section != "importance":
-        return ""
-    measure, places = ranking(result)
-    names = [name_text(result.components[place]) for place in places[:_MOST_BARS]]
-    values = [result.importance[measure][place] for place in places[:_MOST_BARS]]
-    return bar_chart(f"The leading components, by {measure_text(measure)}", names, values)
-
-
-def _curve(result: Result, curve: Curve) -> str:
-    works, fails = outcome_words(result)
-    if curve.over_time:
-        title, across, up = f"{fails} over time", "Time", fails
-        caption = "Exact values at evenly spaced times, joined by straight lines"
-    else:
-        title, across, up = f"{works} for a common p", "p", works
-        caption = "h(p): the probability that the system works if every component does with p"
-    return f"<section><h3>{title}</h3>{line_chart(caption, curve.x, curve.y, across, up)}</section>"
-
-
-def _diagram(diagram: Diagram) -> str:
-    caption = _safe(diagram.caption)
-    if diagram.svg is None:
-        return f"<p>{caption}</p>"
-    return f'<figure class="diagram">{diagram.svg}<figcaption>{caption}</figcaption></figure>'
+def _footer(chapters: Sequence[Chapter]) -> Iterator[str]:
+    blocks = (block for chapter in chapters for part in chapter.parts for block in part.blocks)
+    used = {title for block in blocks if isinstance(block, Grid) for title in block.header or ()}
+    terms = [term for term in _TERMS if any(f"{title} ".startswith(f"{term} ") for title in used)]
+    if terms:
+        yield '<footer class="glossary"><h2>Terms</h2>'
+        yield from (f"<p><b>{term}</b>: {_TERMS[term]}</p>" for term in terms)
+        yield "</footer>"
+    lines = Grid(("", "Name", "Date", "Signature"), "<<<<", [(role, "", "", "") for role in _ROLES])
+    yield f'<footer class="signatures"><h2>Signatures</h2>{_table(lines)}</footer>'

@@ -9,13 +9,13 @@ import numpy as np
 
 from .._bdd.probability import probability
 from .._model.data import Probabilities
-from .._system.system import System
 from .results import Probability
+from .subject import Analysable
 
 _UNDERFLOW = 1e-290  # below this, a sum of floats may have lost terms
 
 
-def reliability(system: System, given: Probabilities, time: float | None) -> Probability:
+def reliability(system: Analysable, given: Probabilities, time: float | None) -> Probability:
     """Return the reliability and unreliability. `given` is the system's data at that time."""
     both: list[Any] = [float(system.reliability(t=time)), float(system.unreliability(t=time))]
     for outcome, place in ((1, 0), (0, 1)):

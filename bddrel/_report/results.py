@@ -7,6 +7,15 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._base.names import Name
+from .._base.provenance import Provenance
+
+HOURS_A_YEAR = 8760
+GROUP_MODELS = {
+    "beta": "beta-factor model",
+    "mgl": "multiple-Greek-letter model",
+    "alpha": "alpha-factor model with non-staggered testing",
+    "phi": "phi-factor model",
+}
 
 
 class Request(NamedTuple):
@@ -14,11 +23,12 @@ class Request(NamedTuple):
 
     sections: Sequence[str]
     with_data: bool  # whether to use the components' probabilities, which must then be complete
-    time: float | None = None
+    times: Sequence[float] = ()
     listed: int = 10  # how many sets of each family
     max_order: int | None = None
     samples: int = 10_000
     seed: int = 0
+    mean: bool = False  # whether the mean is wanted even of a system without proof tests
 
 
 class Probability(NamedTuple):
@@ -85,6 +95,36 @@ class Connection(NamedTuple):
     terminals: Sequence[Name]
     all_nodes: bool
     directed: bool
+    noun: str = "link"  # what its components are
+
+
+class Downtime(NamedTuple):
+    """The unavailability in the steady state."""
+
+    share: float
+
+    @property
+    def hours(self) -> float:
+        """The hours of a year for which the system is down."""
+        return self.share * HOURS_A_YEAR
+
+
+class Mean(NamedTuple):
+    """The unavailability averaged from time 0, with more for a system that has proof tests."""
+
+    value: float
+    tested: bool
+    peak: tuple[float, float] | None = None  # its time, and its height
+    frequency: float | None = None  # of failures
+
+
+class Input(NamedTuple):
+    """What was given for one component."""
+
+    name: Name
+    label: str
+    law: str
+    parameters: str
 
 
 class Curve(NamedTuple):
@@ -115,10 +155,15 @@ class Result:
     time: float | None = None  # None if it does not matter
     time_is_default: bool = False
     repairable: bool = False
+    tested: bool = False  # whether components have proof tests
     common_causes: Sequence[str] = ()
     connection: Connection | None = None
 
+    inputs: Sequence[tuple[Input, Probability | None]] = ()  # each with its q
     reliability: Probability | None = None
+    downtime: Downtime | None = None
+    mean: Mean | None = None
+    shares: Mapping[Name, float] = field(default_factory=dict)  # of the mean
     bounds: Interval | None = None
     verdict: Verdict | None = None
     importance: dict[str, Sequence[float]] = field(default_factory=dict)  # by measure
@@ -131,8 +176,10 @@ class Result:
     unfinished: dict[str, str] = field(default_factory=dict)  # the reason, by section
 
 
-class Source(NamedTuple):
-    """One input: a file or a formula, and its SHA-256."""
+class Origin(NamedTuple):
+    """How a report came about."""
 
-    name: str
-    sha256: str | None  # None for a pipe, which cannot be read twice
+    provenance: Provenance = ()
+    settings: str = ""  # the command's options that bear on the results
+    date: str = ""  # only for a file, so that the same command prints the same text
+    in_python: bool = False

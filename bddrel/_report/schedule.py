@@ -13,9 +13,9 @@ from time import monotonic
 from .._base.display import printable
 from .._base.errors import LimitError, command_message
 from .._base.limits import budget, checkpoint, report, seconds_left
-from .._system.system import System
 from .results import Request, Result
-from .sections import Inquiry
+from .sections import Inquiry, times_for
+from .subject import Analysable
 
 _KEPT_FOR_BOUNDS = 0.25
 _KEPT_FOR_CUTS = 0.05
@@ -25,9 +25,13 @@ _WARM_UP_SECONDS = 2.0  # what the first bounds on a large model can take
 _WORTH_RETRYING = 1.25  # times the seconds that were too few
 
 
-def gather(systems: Mapping[str, System], request: Request) -> list[Result]:
-    """Analyse each system. A limit does not raise: it leaves sections unfinished."""
-    inquiries = [Inquiry(name, system, request) for name, system in systems.items()]
+def gather(systems: Mapping[str, Analysable], request: Request) -> list[Result]:
+    """Analyse each system at each time. A limit does not raise: it leaves sections unfinished."""
+    inquiries = [
+        Inquiry(name, system, request, time)
+        for name, system in systems.items()
+        for time in times_for(system, request)
+    ]
     with budget():
         schedule = _Schedule(sorted(inquiries, key=lambda inquiry: inquiry.size))
         schedule.find_exact_answers()

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import itertools
-import warnings
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
 
 from .._base.errors import BddrelError, ModelError
 from .._base.limits import checkpoint
-from .._base.names import brief_list
+from .._base.provenance import warn
 from .._importance.measures import MEASURES
 from .._model import data
 from .._model.model import Model
 from .._model.network import Network
-from .._system.system import System
-from . import listing, probabilities
+from . import listing, planning, probabilities
 from .results import (
+    GROUP_MODELS,
     Connection,
     Curve,
     Diagram,
+    Downtime,
     Interval,
+    Mean,
     Probability,
     Request,
     Result,
@@ -30,37 +33,25 @@ from .results import (
     Spread,
     Verdict,
 )
+from .subject import Analysable
 
-_NEED_DATA = frozenset({"probability", "importance", "fussell-vesely", "uncertainty"})
 _QUANTILES = (0.05, 0.5, 0.95)
 _LOW_ORDERS = (2, 3, 4)  # each is tried if the one before has no sets
 _CURVE_POINTS = 257
-_GROUP_MODELS = {
-    "beta": "beta-factor model",
-    "mgl": "multiple-Greek-letter model",
-    "alpha": "alpha-factor model with non-staggered testing",
-    "phi": "phi-factor model",
-}
-_PICTURE_BOXES = 24  # about as many as can be read across a page
+_PICTURE_BOXES, _PICTURE_NODES = 24, 60  # about as many as can be read across a page
 
 
-def needs_data(sections: Iterable[str]) -> bool:
-    """Return whether any of `sections` needs the components' probabilities."""
-    return not _NEED_DATA.isdisjoint(sections)
-
-
-def require_data(name: str, system: System) -> None:
-    """Raise an error that names the components without a probability, if there are any."""
-    if missing := data.missing_data(system._model):
-        raise ModelError(
-            f"{name}: no probability for component {brief_list(missing)}; give --p, --q or --data"
-        )
+def times_for(system: Analysable, request: Request) -> Sequence[float | None]:
+    """Return the times at which a system is reported: one, if it does not depend on time."""
+    if len(request.times) > 1 and request.with_data and data.timing(system._model).timed:
+        return request.times
+    return request.times[:1] or [None]
 
 
 class Inquiry:
     """A system and its result so far. Making one checks the data, and compiles nothing."""
 
-    def __init__(self, name: str, system: System, request: Request) -> None:
+    def __init__(self, name: str, system: Analysable, request: Request, time: float | None) -> None:
         model = system._model
         self._system, self._request = system, request
         self.size = sum(len(gate.args) for gate in model.formula.gates)
@@ -70,21 +61,46 @@ class Inquiry:
         self.result.connection = _connection(model)
         self._given: data.Probabilities | None = None
         if request.with_data:
-            self._read_data()
-        self.result.unfinished = {
-            section: "not started"
-            for section in request.sections
-            if request.with_data or section not in _NEED_DATA
-        }
+            self._read_data(time)
+        sections = [section for section in request.sections if self._applies(section)]
+        self.result.unfinished = dict.fromkeys(sections, "not started")
 
-    def _read_data(self) -> None:
-        model, result, time = self._system._model, self.result, self._request.time
-        require_data(result.name, self._system)
-        p, q = (side.astype(float) for side in data.probabilities(model, t=time))
+    def _applies(self, section: str) -> bool:
+        request, time = self._request, self.result.time
+        if section == "mean":
+            return request.mean or self.result.tested
+        if section == "shares":
+            return self.result.tested
+        if self._given is None:
+            return not planning.needs_data([section])
+        if section == "downtime":
+            return planning.has_steady_state(self._system._model)
+        if section in ("curve", "diagram") and time is not None and request.times:
+            finite = [given for given in request.times if given < math.inf]
+            return time == max(finite or request.times)  # one picture serves for all times
+        return True
+
+    def _read_data(self, asked: float | None) -> None:
+        model, result = self._system._model, self.result
+        planning.require_data(result.name, self._system)
+        time = planning.mission_time(model, asked)
+        result.tested = planning.has_tests(model)
+        result.common_causes = _common_causes(model)
+        timed, result.time, _, result.repairable = data.timing(model, time)
+        result.time_is_default = timed and asked is None
+        if result.tested and time == math.inf and "mean" in self._request.sections:
+            return  # a sawtooth never settles, but its mean does
+        given = data.probabilities(model, t=time)
+        if given.p.ndim > 1:
+            raise ModelError("a report needs one probability for each component, not a batch")
+        try:
+            p, q = (side.astype(float) for side in given)
+        except TypeError:
+            raise ModelError("a report needs numbers as probabilities, not symbols") from None
         self._given = data.Probabilities(p, q)
         result.failure = [*map(Probability, q.tolist(), p.tolist())]
-        _, result.time, result.time_is_default, result.repairable = data.timing(model, time)
-        result.common_causes = _common_causes(model)
+        if result.time == math.inf and not planning.has_steady_state(model):
+            warn(f"{result.name}: in the steady state, what is never repaired has failed for good")
 
     @property
     def lacks_probability(self) -> bool:
@@ -104,9 +120,20 @@ class Inquiry:
         """Put one section into the result."""
         system, result, request = self._system, self.result, self._request
         match section:
+            case "inputs":
+                from .given import listed_inputs
+
+                result.inputs = [*listed_inputs(system._model, result.time, bool(result.failure))]
             case "probability":
                 assert self._given is not None
-                result.reliability = probabilities.reliability(system, self._given, request.time)
+                result.reliability = probabilities.reliability(system, self._given, result.time)
+            case "mean":
+                result.mean = self._mean()
+            case "shares":
+                assert result.time is not None
+                result.shares = system._unavailability().shares(result.time)
+            case "downtime":
+                result.downtime = Downtime(float(system.unreliability(t=math.inf)))
             case "coherence":
                 result.verdict = self._verdict()
             case "importance":
@@ -138,7 +165,7 @@ class Inquiry:
         self.result.bounds = Interval(
             Probability(0.0, 1.0), Probability(1.0, 0.0)
         )  # if no time is left
-        bounds = self._system.bounds(t=self._request.time, method="anytime")
+        bounds = self._system.bounds(t=self.result.time, method="anytime")
         least, most = map(float, bounds.unreliability)
         self.result.bounds = Interval(
             Probability(float(bounds.lower), most), Probability(float(bounds.upper), least)
@@ -158,8 +185,8 @@ class Inquiry:
             problem = (
                 "importance measures below about 1e-308 read as 0, and their ratios as undefined"
             )
-            warnings.warn(f"{self.result.name}: {problem}", stacklevel=1)
-        table = self._system.importance(t=self._request.time)
+            warn(f"{self.result.name}: {problem}")
+        table = self._system.importance(t=self.result.time)
         self.result.importance |= {
             measure: [*map(float, getattr(table, measure).values())] for measure in measures
         }
@@ -168,21 +195,36 @@ class Inquiry:
         system, request = self._system, self._request
         family = listing.minimal_sets(system, kind, max_order)
         by_order = family.count_by_order()
-        if request.with_data:
-            listed = listing.most_probable(system, family, kind, request.listed, request.time)
+        if ranked := self._given is not None:
+            listed = listing.most_probable(system, family, kind, request.listed, self.result.time)
         else:
             listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
-        return Sets(by_order, listed, request.with_data, max_order)
+        return Sets(by_order, listed, ranked, max_order)
+
+    def _mean(self) -> Mean:
+        system, time = self._system, self.result.time or 0.0
+        mean = Mean(float(system.mean_unavailability(time)), self.result.tested)
+        if not mean.tested:
+            return mean
+        if 0 < time < math.inf:
+            mean = mean._replace(peak=system._unavailability().peak(time))
+        with suppress(ModelError):  # which says that this system has no frequency
+            mean = mean._replace(frequency=float(system.mean_failure_frequency(time)))
+        return mean
 
     def _spread(self) -> Spread:
-        samples, seed, time = self._request.samples, self._request.seed, self._request.time
+        samples, seed, time = self._request.samples, self._request.seed, self.result.time
         found = self._system.uncertainty(samples=samples, seed=seed, t=time, clip=True)
         quantiles = {level: float(found.quantile(level)) for level in _QUANTILES}
         mean, error = float(found.mean), float(found.standard_error)
         return Spread(samples, seed, mean, error, quantiles, int(found.clipped))
 
-    def _curve(self) -> Curve:
-        if time := self.result.time:
+    def _curve(self) -> Curve | None:
+        if (time := self.result.time) == math.inf:
+            return None
+        if time and self.result.tested:
+            return Curve(True, *(x.tolist() for x in self._system._unavailability().curve(time)))
+        if time:
             times = np.linspace(0, time, _CURVE_POINTS)
             return Curve(True, times.tolist(), self._system.unreliability(t=times).tolist())
         p = np.linspace(0, 1, _CURVE_POINTS)
@@ -191,9 +233,12 @@ class Inquiry:
     def _diagram(self) -> Diagram:
         """Draw what suits the model or, without Graphviz, what needs no outside program."""
         reasons: list[str] = []
+        figures = self._given is not None and self.is_compiled
+        time = self.result.time if figures else None
         for kind in (None, "blocks", "cuts"):
+            limit = _PICTURE_NODES if self.result.connection and not kind else _PICTURE_BOXES
             try:
-                picture = self._system.draw(kind, limit=_PICTURE_BOXES)
+                picture = self._system.draw(kind, t=time, probabilities=figures, limit=limit)
             except BddrelError as error:
                 checkpoint()  # only a limit of the whole command leaves the section unfinished
                 reasons.append(str(error))
@@ -213,13 +258,16 @@ def _connection(model: Model) -> Connection | None:
     if top is None or formula.top & 1 or not isinstance(network := top.block, Network):
         return None
     terminals = [network.nodes[node] for node in network.terminals]
-    return Connection(terminals, len(terminals) == len(network.nodes), network.directed)
+    inputs = {"link": network.edge_inputs, "node": network.node_inputs}
+    failing = [noun for noun, places in inputs.items() if any(i is not None for i in places)]
+    noun = failing[0] if len(failing) == 1 else "part"
+    return Connection(terminals, len(terminals) == len(network.nodes), network.directed, noun)
 
 
 def _common_causes(model: Model) -> list[str]:
     if not model.groups:
         return []
-    kinds = " and the ".join(dict.fromkeys(_GROUP_MODELS[group.kind] for group in model.groups))
+    kinds = " and the ".join(dict.fromkeys(GROUP_MODELS[group.kind] for group in model.groups))
     example = next(name for group in model.groups for name in group.events)
     return [
         f"Common causes follow the {kinds}. A member's given probability is its total, and its "

@@ -10,7 +10,7 @@ from .._base.names import Name
 from .._formats.words import NO_NAME
 
 # Separators, operators, and words that a file of sets would read as a number or as its header.
-_NEEDS_QUOTES = re.compile(r"""[\s,;#(){}\[\]&|~^*∐"'“”„‘’]|^(|0|[1-9][0-9]*|(?i:cuts|paths))$""")
+_NEEDS_QUOTES = re.compile(r"""[\s\\,;#(){}\[\]&|~^*∐"'“”„‘’]|^(|0|[1-9][0-9]*|(?i:cuts|paths))$""")
 _FORMULA_START = tuple("=+-@＝＋－＠")
 
 

@@ -1,58 +1,66 @@
-"""The report for a terminal."""
+"""Chapters as plain text."""
 
+import itertools
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from .._base.display import padded, text_width
-from .outline import Part, Table, heading, introduction, parts, summary
-from .results import Result
+from .parts import Chapter, Figure, Grid, Part
 
 _INDENT = "  "
 _GAP = "  "
 _NARROWEST_COLUMN = 32
+_WIDEST_COLUMN = 60
 
 
-def text_report(results: Sequence[Result], listed: int, width: int) -> str:
-    """Return the report, wrapped to `width`. A summary of several systems comes last."""
+def plain_text(chapters: Iterable[Chapter], width: int) -> str:
+    """Return the chapters wrapped to `width`, without their figures."""
     chunks = []
-    for result in results:
-        lines = _titled(heading(result), width)
-        for sentence in introduction(result):
+    for chapter in chapters:
+        lines = [chapter.title, "=" * min(text_width(chapter.title), width)]
+        for sentence in chapter.introduction:
             lines += _wrapped(sentence, width)
-        for part in parts(result, listed):
-            lines += ["", *_part(part, width)]
+        for part in chapter.parts:
+            if part.style != "picture":
+                lines += [""] * (len(lines) > 2) + [*_part(part, width)]
         chunks.append("\n".join(lines))
-    if len(results) > 1:
-        chunks.append("\n".join([*_titled("Summary", width), *_table(summary(results), width)]))
     return "\n\n\n".join(chunks)
 
 
-def _titled(title: str, width: int) -> list[str]:
-    return [title, "=" * min(text_width(title), width)]
-
-
 def _part(part: Part, width: int) -> Iterator[str]:
-    yield part.title
-    inner = width - len(_INDENT)
+    indent = _INDENT if part.title else ""
+    if part.title:
+        yield part.title
+    inner = width - len(indent)
+    hanging = _INDENT if part.style in ("warnings", "notes") else ""
     for block in part.blocks:
-        for line in _wrapped(block, inner) if isinstance(block, str) else _table(block, inner):
-            yield _INDENT + line
+        if not isinstance(block, Figure):
+            lines = (
+                _wrapped(block, inner, hanging) if isinstance(block, str) else _grid(block, inner)
+            )
+            yield from (indent + line for line in lines)
 
 
-def _table(table: Table, width: int) -> Iterator[str]:
-    """Lay out a table. Only its last column wraps."""
-    rows = [table.header, *table.rows] if table.header else table.rows
-    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
-    start = sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
-    for row in rows:
-        cells = [*map(padded, row, widths, table.align)]
-        lines = cells[-1:]
-        if table.align[-1] == "<":
-            room = max(width - start, _NARROWEST_COLUMN)
-            lines = [line for text in row[-1].split("\n") for line in _wrapped(text, room, _INDENT)]
-        yield _GAP.join([*cells[:-1], lines[0]]).rstrip()
-        for line in lines[1:]:
-            yield " " * start + line
+def _grid(grid: Grid, width: int) -> Iterator[str]:
+    """Lay out a table. Its last column wraps to fit, and the others only if they are very wide."""
+    rows = [grid.header, *grid.rows] if grid.header else grid.rows
+    leading = [[_cell(cell, _WIDEST_COLUMN) for cell in row[:-1]] for row in rows]
+    widths = [
+        max(text_width(line) for cell in column for line in cell)
+        for column in zip(*leading, strict=True)
+    ]
+    room = max(width - sum(widths) - len(_GAP) * len(widths), _NARROWEST_COLUMN)
+    last = [_cell(row[-1], room) for row in rows]
+    widths.append(max((text_width(line) for cell in last for line in cell), default=0))
+    for cells, end in zip(leading, last, strict=True):
+        for line in itertools.zip_longest(*cells, end, fillvalue=""):
+            yield _GAP.join(map(padded, line, widths, grid.align)).rstrip()
+
+
+def _cell(text: str, width: int) -> list[str]:
+    if len(text) <= width and "\n" not in text:
+        return [text]
+    return [line for row in text.split("\n") for line in _wrapped(row, width, _INDENT)]
 
 
 def _wrapped(text: str, width: int, indent: str = "") -> list[str]:

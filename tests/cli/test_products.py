@@ -56,3 +56,19 @@ def test_convert_never_picks_a_top_or_overwrites_its_input(tmp_path):
     assert run("convert", path, tmp_path / "out.json").status == 2
     assert run("convert", path, path, "--top", "leak").status == 2
     assert [*tmp_path.iterdir()] == [path] and path.read_bytes() == before
+
+
+@pytest.mark.parametrize("method", ["enumeration", "multiplication", "inclusion-exclusion"])
+def test_explain_takes_a_method(method):
+    text = run("explain", BRIDGE, "--p", "0.9", "--method", method).out
+    assert "0.97848" in text and text != run("explain", BRIDGE, "--p", "0.9").out
+    plain = run_apart(
+        "explain", BRIDGE, "--method", method, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert "\\u" not in plain.out and "\\x" not in plain.out
+
+
+def test_explain_prints_a_truth_table():
+    words = ("explain", "--expr", "a & b", "--truth-table")
+    assert run(*words).out.strip() == str(br.series("a", "b").truth_table())
+    assert "not for --truth-table" in run(*words, "--latex").err

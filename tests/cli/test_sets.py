@@ -70,3 +70,11 @@ def test_names_that_look_like_labels_survive_a_listing(tmp_path, capsys):
     assert main(["cuts", "--expr", '"0.5" | "a:"']) == 0
     (tmp_path / "odd.cuts").write_text(capsys.readouterr().out)
     assert br.load(tmp_path / "odd.cuts").equivalent(br.parallel("0.5", "a:"))
+
+
+def test_a_table_has_a_header_and_probabilities(tmp_path):
+    words = ("cuts", plant(tmp_path), "--top", "leak", "--table")
+    assert run(*words).out == 'order,probability,components\n1,0.1,a\n2,0.06,"b, c"\n'
+    assert run(*words, "--q", "a=0", "--most-probable", 1).out.endswith('s\n2,0.06,"b, c"\n')
+    assert run("paths", "--expr", "'=a'", "--table").out == "order,components\n1,'=a\n"
+    assert run("cuts", "--expr", "a | ~a", "--table").out == "order,components\n"

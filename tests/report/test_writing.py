@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bddrel as br
+from bddrel._report.documents import terminal_text
 from bddrel._report.json_text import dumps, json_report
-from bddrel._report.results import Interval, Probability, Request, Result, Sets
+from bddrel._report.results import Interval, Origin, Probability, Request, Result, Sets
 from bddrel._report.schedule import gather
 from bddrel._report.spelling import name_keys
-from bddrel._report.text import text_report
 
 SECTIONS = ["probability", "coherence", "importance", "cuts", "paths"]
 names = st.recursive(
@@ -19,6 +19,10 @@ names = st.recursive(
     lambda inner: st.tuples(inner, inner),
     max_leaves=3,
 )
+
+
+def text_report(results, listed, width):
+    return terminal_text(results, Origin(), listed, width)
 
 
 def results_of(system):
@@ -49,7 +53,7 @@ def test_bounds_are_marked_and_rounded_outwards():
     assert "Bounds only" in text and "Exact" not in text
     assert "between 1.23456e-20 and 1.23457e-05" in text
     assert f"between 0.9999876543 and 0.{'9' * 19}876544" in text
-    (system,) = json.loads(json_report([result]))["systems"]
+    (system,) = json.loads(json_report([result], Origin(), 10))["systems"]
     assert system["reliability"] is system["unreliability"] is None
     assert system["bounds"] == {"reliability": [1 - most, 1], "unreliability": [least, most]}
 
@@ -68,7 +72,7 @@ def test_names_that_print_alike_get_keys_of_their_own():
 def test_any_names_give_printable_text_and_whole_json(components):
     results = results_of(br.parallel(components))
     assert text_report(results, 10, 80).replace("\n", "").isprintable()
-    (system,) = json.loads(json_report(results))["systems"]
+    (system,) = json.loads(json_report(results, Origin(), 10))["systems"]
     assert len(system["importance"]) == len(components)
     assert system["minimal_cuts"]["most_probable"][0]["components"] == [*system["importance"]]
 

@@ -1,0 +1,130 @@
+"""Results as the sheets of a workbook, in which every figure is a number with all its digits."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+from .._base.figures import number_text
+from .._formats.sheet_writer import Header
+from . import basis, rankings
+from .means import mean_title, sil_band
+from .outline import introduction, outcome_words, unfinished_lines, verdict_lines
+from .results import Origin, Result, Sets
+from .spelling import name_keys, names_text
+
+Record: TypeAlias = dict[str, Any]
+Sheets: TypeAlias = dict[str, list[Sequence[Any]]]
+
+
+def result_sheets(results: Sequence[Result], origin: Origin) -> Sheets:
+    """Return a sheet for each kind of table. Its first columns tell the tops and times apart."""
+    makers = {
+        "Summary": _summary,
+        "Cut sets": lambda result: _sets(result, result.cuts or result.low_order_cuts, True),
+        "Path sets": lambda result: _sets(result, result.paths, False),
+        "Importance": _importance,
+    }
+    tables = {
+        title: [
+            {"Top": result.name, "Time": result.time} | record
+            for result in results
+            for record in make(result)
+        ]
+        for title, make in makers.items()
+    }
+    return sheets(tables, origin, results)
+
+
+def sheets(
+    tables: dict[str, list[Record]], origin: Origin, results: Sequence[Result] = ()
+) -> Sheets:
+    """Return the tables that have rows, and after them the inputs and how the report was made."""
+    tables = tables | {"Inputs": [*_inputs(results)]}
+    about = [(title, *text.split("\n")) for title, text in basis.facts(origin, results)]
+    for kind in ("warning", "note"):
+        about += [(kind.capitalize(), text) for text in basis.said(origin, kind)]
+    return {title: _rows(table) for title, table in tables.items() if table} | {"About": [*about]}
+
+
+def _rows(records: Sequence[Record]) -> list[Sequence[Any]]:
+    titles = dict.fromkeys(title for record in records for title in record)
+    kept = [title for title in titles if any(r.get(title) not in (None, "") for r in records)]
+    return [Header(kept), *([_cell(record.get(title)) for title in kept] for record in records)]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Decimal):  # too small for a cell, which would read 0
+        return number_text(value, 15)
+    return "undefined" if value != value else value
+
+
+def _summary(result: Result) -> Iterator[Record]:
+    works, fails = outcome_words(result)
+    record: Record = {"Label": result.label, "Components": len(result.components)}
+    if mean := result.mean:
+        record[mean_title(mean)] = mean.value
+        if mean.tested:
+            record["SIL band (certifies nothing)"] = sil_band(mean.value) or "none"
+            record["Time of peak"], record["Peak"] = mean.peak or (None, None)
+            record["PFH"] = mean.frequency
+    if result.reliability:
+        record[works], record[fails] = result.reliability
+    if bounds := result.bounds:
+        record[f"{fails}, at least"] = bounds.upper.complement
+        record[f"{fails}, at most"] = bounds.lower.complement
+    if result.downtime:
+        record["Downtime, hours a year"] = result.downtime.hours
+    if spread := result.spread:
+        record |= {"Sample mean": spread.mean, "Standard error": spread.standard_error}
+        record |= {f"{level:.0%} quantile": value for level, value in spread.quantiles.items()}
+    remarks = introduction(result)[1:]
+    for kind, sets in (("Cut", result.cuts or result.low_order_cuts), ("Path", result.paths)):
+        if sets:
+            within = "" if sets.max_order is None else f" to order {sets.max_order}"
+            record[f"{kind} sets{within}"] = sets.total
+            record[f"{kind} sets listed"] = len(sets.listed)
+    if result.verdict:
+        record["Coherent"] = "yes" if result.verdict.coherent else "no"
+        remarks += [] if result.verdict.coherent else verdict_lines(result, result.verdict)
+    record["Not finished"] = "; ".join(unfinished_lines(result))
+    yield record | {"Remarks": " ".join(remarks)}
+
+
+def _sets(result: Result, sets: Sets | None, of_failure: bool) -> Iterator[Record]:
+    failure = rankings.shared_failure(result) if of_failure else None
+    for rank, (members, chance) in enumerate(sets.listed if sets else (), 1):
+        share = float(Decimal(chance.value) / Decimal(failure)) if chance and failure else None
+        yield {
+            "Rank": rank,
+            "Order": len(members),
+            "Probability": chance and chance.value,
+            "Share": share,
+            "Components": names_text(members, 500) or "(the empty set)",
+        }
+
+
+def _importance(result: Result) -> Iterator[Record]:
+    if not (result.importance and result.failure):
+        return
+    keys = name_keys(result.components)
+    for place in rankings.ranking(result.importance)[1]:
+        name = result.components[place]
+        record = {"Component": keys[name], "q": result.failure[place].value}
+        for measure, values in result.importance.items():
+            record[rankings.MEASURE_TITLES.get(measure, measure.capitalize())] = values[place]
+        yield record | {
+            "Part of the mean": result.shares.get(name),
+            "Label": result.labels.get(name),
+        }
+
+
+def _inputs(results: Sequence[Result]) -> Iterator[Record]:
+    times, rows = basis.merged_inputs(results)
+    keys = name_keys(given.name for given in rows)
+    for given, chances in rows.items():
+        record: Record = {"Component": keys[given.name], "Label": given.label}
+        record |= {"Law": given.law, "Parameters": given.parameters}
+        for time in times:
+            chance = basis.chance_at(chances, time)
+            record[basis.q_title(time)] = chance and chance.value
+        yield record
