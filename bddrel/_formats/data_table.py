@@ -8,7 +8,7 @@ from typing import Any
 from .._base.errors import ModelError, naming
 from .._base.limits import checkpoint, limited
 from .._base.names import Name, brief_list, suggestion
-from .._base.provenance import warn
+from .._base.provenance import merged, recording, warn
 from .._distributions.laws import Law
 from .._model.data import event_laws, with_laws
 from .._model.model import Model
@@ -67,6 +67,12 @@ def apply_table(model: Model, table: Any) -> Model:
 @limited
 def apply_table_to_all(models: Sequence[Model], table: Any) -> list[Model]:
     """Lay one table over several models. Each row must name a component of at least one."""
+    with recording() as entries:
+        models = _applied(models, table)
+    return [replace(model, provenance=merged(model.provenance, entries)) for model in models]
+
+
+def _applied(models: Sequence[Model], table: Any) -> list[Model]:
     if isinstance(table, str | bytes | os.PathLike):
         source, sheets = shown(os.fsdecode(table)), read_sheets(os.fsdecode(table))
         tables = find_tables(sheets, DATA_TABLE)
@@ -74,7 +80,7 @@ def apply_table_to_all(models: Sequence[Model], table: Any) -> list[Model]:
         sheets = [frame_sheet(table)]
         source, tables = sheets[0].source, [_frame_table(sheets[0])]
     elif hasattr(table, "to_pandas"):
-        return apply_table_to_all(models, table.to_pandas())
+        return _applied(models, table.to_pandas())
     else:
         raise ModelError(
             f"a table must be a file's path or a DataFrame, not {type(table).__name__}"
@@ -195,7 +201,7 @@ class _Data:
                 self._laws[name] = read_law(row, f"component {name!r}", filled)
 
     def _is_gate(self, text: str) -> bool:
-        return any(gate.name == text for model in self._models for gate in model.formula.gates)
+        return any(text in model.gates for model in self._models)
 
     def _component(self, row: Row, text: str) -> Name:
         if not text:

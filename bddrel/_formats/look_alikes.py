@@ -2,8 +2,9 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 
-from .._base.provenance import warn
+from .._base.provenance import merged, recording, warn
 from .._model.model import Model
 
 _MOST_SHOWN = 5
@@ -11,11 +12,15 @@ _MOST_SHOWN = 5
 
 def warn_of_look_alikes(names: Iterable[Hashable], source: str, what: str) -> None:
     """Warn if any of `names` differ only in case or spacing."""
+    distinct = [name for name in dict.fromkeys(names) if not isinstance(name, tuple)]
+    joined = "\0".join(map(str, distinct))  # so that thousands of names take one pass
+    if len(set(_key(joined).split("\0"))) == len(distinct) and joined.count("\0") < len(distinct):
+        return
     first: dict[str, Hashable] = {}
     pairs = [
         f"{other!r} and {name!r}"
-        for name in dict.fromkeys(names)
-        if not isinstance(name, tuple) and (other := first.setdefault(_key(name), name)) != name
+        for name in distinct
+        if (other := first.setdefault(_key(name), name)) != name
     ]
     if pairs:
         more = f" (and {len(pairs) - _MOST_SHOWN:,} more)" * (len(pairs) > _MOST_SHOWN)
@@ -27,9 +32,10 @@ def warn_of_look_alikes(names: Iterable[Hashable], source: str, what: str) -> No
 
 def checked_for_look_alikes(model: Model, source: str) -> Model:
     """Return a model, after a warning if any of its components and gates look alike."""
-    gates = (gate.name for gate in model.formula.gates if gate.name is not None)
-    warn_of_look_alikes([*model.components, *gates], source, "things")
-    return model
+    gates = (gate.name for gate in model.logic.gates if gate.name is not None)
+    with recording() as entries:
+        warn_of_look_alikes([*model.components, *gates, *model.houses], source, "things")
+    return replace(model, provenance=merged(model.provenance, entries)) if entries else model
 
 
 def _key(name: Hashable) -> str:

@@ -245,8 +245,7 @@ class _File:
     def _only(self, model: Model) -> Contents:
         """Return the contents of a file of one system, which by default has the file's name."""
         stem = os.path.splitext(os.path.basename(self._path))[0]
-        names = [stem if model.name is None else model.name]
-        return Contents(names, names, lambda _: model)
+        return Contents.of_model(model, stem)
 
 
 def _logic(text: str, source: str, kind: str) -> Model:

@@ -5,13 +5,16 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._base.errors import ModelError
+from .._base.errors import ModelError, naming
 from .._base.limits import checkpoint
 from .._base.names import Name, brief_list, natural_key, suggestion
 from .._base.provenance import warn
 from .._distributions.laws import Law
 from .._model.builder import Builder
-from .._model.formula import FALSE, TRUE, Op
+from .._model.common_cause import Group
+from .._model.editing import with_groups
+from .._model.formula import Op
+from .._model.leaves import House
 from .._model.model import Model
 from .contents import Contents
 from .data_table import DATA_TABLE, FOR_COMPONENT, choose_names
@@ -38,6 +41,8 @@ _COLUMNS = {
     "k": ("vote", "min"),
     "state": ("occurs", "house state"),
     "component order": (),
+    "ccf group": ("common cause group", "common cause"),
+    "ccf beta": ("beta factor", "β factor"),
     **LAW_COLUMNS,
 }
 _FOR_NAME = ("id", "tag", "gate", "gate name", "gate/event", "component", *FOR_COMPONENT)
@@ -50,8 +55,8 @@ def _is_tree(known: Set[str]) -> bool:
 TREE = Layout(
     _COLUMNS,
     _is_tree,
-    KINDS,
-    {**dict.fromkeys(_FOR_NAME, "name"), **LABEL_FALLBACKS},
+    {**KINDS, "ccf beta": "share"},
+    {**dict.fromkeys(_FOR_NAME, "name"), **LABEL_FALLBACKS, "beta": "ccf beta", "β": "ccf beta"},
     spills="inputs",
 )
 _GATES = {"and": Op.AND, "or": Op.OR, "xor": Op.XOR, "nand": Op.AND, "nor": Op.OR, "not": Op.OR}
@@ -59,6 +64,7 @@ _NEGATED = ("nand", "nor", "not")
 _BY_COLUMN_K = ("atleast", "vote", "voting", "k/n", "koon", "kofn", "moon")
 _EVENTS = ("", "basic", "be", "undeveloped", "component", "leaf", "conditioning", "conditional")
 _VOTE = re.compile(r"(?:atleast|vote|vot)?([0-9]{1,9})(?:(/|oo|of|outof)([0-9]{1,9}))?")
+_UNNAMED_GROUP = re.compile(r"CCF(?: [0-9]+)?")
 _PIECE = re.compile(rf"\s*+(?:(?P<quoted>{QUOTED})|(?P<bare>[^,;|\n]+))")
 
 
@@ -178,7 +184,7 @@ class _Reader:
     def _listed(self, row: Row, place: int) -> list[Name]:
         """Return the names in a cell. Spaces separate them only where that is all they can do."""
         text = row.cell(place)
-        if _name(text) in self.nodes:
+        if text and _name(text) in self.nodes:
             return [_name(text)]
         if text.casefold() in ("-", "–", "—", "none", "n/a"):
             return []
@@ -208,7 +214,9 @@ class _Reader:
         builder, literals = Builder(), dict[Name, int]()
         for name, node in self.nodes.items():
             if node.kind == "house":
-                literals[name] = FALSE if _occurs(name, node.row) else TRUE
+                literals[name] = builder.component(
+                    House(str(name), _occurs(name, node.row), node.label)
+                )
             elif not node.is_gate:
                 literals[name] = builder.component(name)
         for name in in_order_of_use(uses, lambda name, text: self.nodes[name].row.error(text)):
@@ -218,9 +226,10 @@ class _Reader:
         wanted = {*used, *uses, *self._order}
         if unused := [name for name in self.nodes if name not in wanted]:
             warn(f"{self._source}: no gate uses {brief_list(unused)}")
-        gates = {str(name): name for name in uses}
-        if len(gates) < len(uses):
-            raise ModelError(f"{self._source}: two gates have one name, with and without quotes")
+        for name, node in self.nodes.items():
+            if node.kind and isinstance(name, int) and str(name) in self.nodes:
+                raise node.row.error(f"{name} is also defined in quotes", "name")
+        gates, groups = {str(name): name for name in uses}, _groups(self.nodes)
         tops = [str(name) for name in uses if name not in used]
 
         def model(top: str) -> Model:
@@ -232,12 +241,34 @@ class _Reader:
             nodes = [(name, self.nodes[name]) for name in bare.components]
             laws = {name: node.law for name, node in nodes if node.law}
             labels = {name: node.label for name, node in nodes if node.label}
-            return replace(bare, laws=laws, labels=labels, name=top)
+            with naming(self._source):
+                return with_groups(replace(bare, laws=laws, labels=labels, name=top), groups)
 
         return Contents(tops, gates, model)
 
     def _place_in_order(self, name: Name) -> tuple[Any, ...]:
         return name not in self._order, self._order.get(name, 0), natural_key(name)
+
+
+def _groups(nodes: dict[Name, _Node]) -> list[Group]:
+    """Return the common-cause groups. `CCF`, perhaps with a number, is a group with no name."""
+    members: dict[str, list[Name]] = {}
+    for name, node in nodes.items():
+        row = node.row
+        if row.has_value("ccf group") and not node.kind:
+            members.setdefault(str(row.text("ccf group")), []).append(name)
+        elif row.has_value("ccf group") or (row.has_value("ccf beta") and row.exact("ccf beta")):
+            raise row.error("a beta needs a ccf group, whose members are basic events")
+    groups = []
+    for title, names in members.items():
+        rows = [nodes[name].row for name in names]
+        betas = {row.exact("ccf beta") for row in rows if row.has_value("ccf beta")}
+        if len(betas) != 1:
+            raise rows[0].error(f"the group {title!r} needs one ccf beta, but has {len(betas)}")
+        own = None if _UNNAMED_GROUP.fullmatch(title) else title
+        with naming(rows[0].place()):
+            groups.append(Group(tuple(names), "beta", (float(betas.pop()),), own))
+    return groups
 
 
 def _inputs(name: Name, node: _Node) -> list[Name]:

@@ -7,7 +7,6 @@ from scipy import stats
 
 import bddrel as br
 from bddrel._base.provenance import recording
-from bddrel._distributions.proof_tests import ProofTested
 from bddrel._formats.data_table import apply_table, apply_table_to_all
 
 
@@ -110,10 +109,6 @@ def test_what_could_be_misread_is_refused(table, text, message):
         apply_table(br.component("a")._model, table(text))
 
 
-def applied(system, table):
-    return br.System(apply_table(system._model, table))
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "text",
@@ -133,14 +128,14 @@ def applied(system, table):
 )
 def test_units_are_converted_and_stated(table, text):
     with recording() as entries:
-        system = applied(br.component("a"), table(text))
+        system = br.component("a").with_data(table=table(text))
     assert system.unreliability(t=1000) == pytest.approx(-math.expm1(-2e-4), rel=1e-12, abs=0)
     assert [entry.kind for entry in entries if "converted from" in entry.text] == ["note"]
 
 
 @pytest.mark.parametrize("number", ['"5,000,000"', "5 000 000", "5.000.000", '"5,000,000.0"'])
 def test_thousands_that_can_be_nothing_else(table, number):
-    system = applied(br.component("a"), table(f"name,mttf\na,{number}"))
+    system = br.component("a").with_data(table=table(f"name,mttf\na,{number}"))
     assert system.mttf() == pytest.approx(5e6, rel=1e-12, abs=0)
 
 
@@ -157,13 +152,13 @@ def test_thousands_that_can_be_nothing_else(table, number):
 )
 def test_a_reading_that_is_in_doubt_gets_a_warning(table, text, warning, expected):
     with pytest.warns(UserWarning, match=warning):
-        system = applied(br.component("a"), table(text))
+        system = br.component("a").with_data(table=table(text))
     assert system.unreliability(t=math.inf) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 def test_each_value_has_its_own_column_of_units(table):
     path = table("name,mttf,unit,mttr,unit\na,1,days,480,min")
-    assert applied(br.component("a"), path).unreliability(t=math.inf) == pytest.approx(
+    assert br.component("a").with_data(table=path).unreliability(t=math.inf) == pytest.approx(
         0.25, rel=1e-12, abs=0
     )
 
@@ -174,7 +169,7 @@ def test_each_value_has_its_own_column_of_units(table):
 )
 def test_proof_tests(table, cells, t, expected):
     path = table(f"component,λDU (FIT),test interval (months),coverage,mttr (h)\na,10000,{cells}")
-    found = applied(br.component("a"), path).mean_unavailability(t)
+    found = br.component("a").with_data(table=path).mean_unavailability(t)
     assert found == pytest.approx(expected, rel=1e-9, abs=0)
 
 
@@ -188,16 +183,18 @@ def test_proof_tests(table, cells, t, expected):
 )
 def test_data_frames_and_what_pandas_saves_of_them(table, frame):
     for given in (frame, table(frame.to_csv())):
-        assert applied(br.parse("a & ~b"), given).reliability() == 0.125
+        assert br.parse("a & ~b").with_data(table=given).reliability() == 0.125
 
 
 def test_an_error_in_a_data_frame_names_the_row():
     with pytest.raises(br.ModelError, match="the DataFrame, row 'a': q of component 'a' is 2"):
-        applied(br.component("a"), pd.DataFrame({"q": [2]}, index=["a"]))
+        br.component("a").with_data(table=pd.DataFrame({"q": [2]}, index=["a"]))
 
 
 def test_edges_by_their_ends(table):
-    system = applied(br.from_network(nx.path_graph("ABC")), table("from,to,p\nB,A,0.5\nB,C,0.25"))
+    system = br.from_network(nx.path_graph("ABC")).with_data(
+        table=table("from,to,p\nB,A,0.5\nB,C,0.25")
+    )
     assert system.reliability() == 0.125
 
 
@@ -208,7 +205,7 @@ def test_a_listing_gives_the_same_laws_back(tmp_path, name):
         "=a": br.Exponential(1 / 3000),
         2: br.Weibull(2, 300, 10),
         ("x", 1): br.Repairable(0.01, 0.1, 0.5),
-        "é": ProofTested(1e-3, 70, first=20, coverage=0.9, repair_rate=0.5),
+        "é": br.ProofTested(1e-3, 70, first=20, coverage=0.9, repair_rate=0.5),
         "scipy": stats.gamma(2, scale=50),
     }
     bare = br.series(*laws, "fixed", "weak").with_data(lifetimes={"scipy": laws["scipy"]})
@@ -218,9 +215,9 @@ def test_a_listing_gives_the_same_laws_back(tmp_path, name):
     )
     for t in (None, 100, math.inf):
         system.data(t).save(tmp_path / name)
-        assert applied(bare, tmp_path / name)._model.laws == system._model.laws
+        assert bare.with_data(table=tmp_path / name)._model.laws == system._model.laws
     with pytest.raises(br.ModelError, match="cannot hold the distribution of component 'scipy'"):
-        applied(br.series(*bare.components), tmp_path / name)
+        br.series(*bare.components).with_data(table=tmp_path / name)
 
 
 def test_an_edited_listing():
@@ -228,7 +225,9 @@ def test_an_edited_listing():
     frame = system.data(1).to_pandas()
     frame.loc["a", "rate"] = 2
     with pytest.warns(UserWarning, match="q of component 'a' is not what its parameters give"):
-        assert applied(system, frame).mttf() == pytest.approx(1 + 1 / 2 - 1 / 3, rel=1e-12, abs=0)
+        assert system.with_data(table=frame).mttf() == pytest.approx(
+            1 + 1 / 2 - 1 / 3, rel=1e-12, abs=0
+        )
 
 
 def test_a_listing_keeps_common_causes():
@@ -236,6 +235,6 @@ def test_a_listing_keeps_common_causes():
     assert system.data().to_pandas()["q"].tolist() == pytest.approx(
         [0.01, 0.1, 0.1], rel=1e-12, abs=0
     )
-    assert applied(system, system.data()).unreliability() == pytest.approx(
+    assert system.with_data(table=system.data()).unreliability() == pytest.approx(
         0.018019, rel=1e-12, abs=0
     )
