@@ -19,6 +19,7 @@ from .laws import Law, as_number
 # Cumulative hazards from "hardly ever failed" to "hardly ever still working".
 _EXPOSURES = np.array([1e-14, 1e-10, 1e-7, 1e-4, 1e-2, 0.1, 0.7, 2.0, 5.0, 12.0, 22.0, 34.0])
 _FAR_TAIL = 1e-4  # below which a p that is found as 1 - q has too few digits
+_LEAST_LOG_P = -1e7  # below which a difference of logarithms has too few digits
 _TIMES_AT_ONCE = 256
 
 
@@ -248,7 +249,18 @@ class Distribution(Lifetime):
         return np.concatenate(parts)
 
     def intensity(self, t: Array) -> Any:
-        return np.where(self.at(t)[0] > 0, self._call("pdf", "pdf", t), 0.0)
+        density = self._call("pdf", "pdf", t)
+        if np.any(first := (t == self.source.support()[0]) & (density == 0)):
+            density = np.where(first, self._first_density, density)
+        return np.where(self.at(t)[0] > 0, density, 0.0)
+
+    @cached_property
+    def _first_density(self) -> float:
+        """The limit at the start of the support, where SciPy gives 0 for many a distribution."""
+        near, nearer = self._call("pdf", "pdf", just_after(float(self.source.support()[0])))
+        if math.isclose(near, nearer, rel_tol=1e-6):
+            return float(nearer)
+        return math.inf if nearer > near else 0.0
 
     def tail(self, t: Array) -> curves.Pair:
         log_p = self._call("logsf", "logccdf", t)
@@ -257,7 +269,8 @@ class Distribution(Lifetime):
         log_density = self._call("logpdf", "logpdf", t)
         # Where the density outlives p, SciPy has let p underflow, and nothing is known.
         ended = np.where(np.isfinite(log_density), np.nan, 0.0)
-        return log_p, np.where(log_p > -np.inf, np.exp(log_density - log_p), ended)
+        rate = np.where(log_p > _LEAST_LOG_P, np.exp(log_density - log_p), np.nan)
+        return log_p, np.where(log_p > -np.inf, rate, ended)
 
     @cached_property
     def _quantiles(self) -> Array:
@@ -279,6 +292,11 @@ class Distribution(Lifetime):
 
     def __repr__(self) -> str:
         return f"Distribution({self.source!r})"
+
+
+def just_after(t: float) -> Array:
+    """Return a time very soon after `t`, and one far sooner still."""
+    return t + t * np.array([2.0**-40, 2.0**-50]) if t else np.array([1e-100, 1e-200])
 
 
 def is_distribution(value: object) -> bool:

@@ -17,7 +17,7 @@ from .._base.limits import checkpoint, reserve
 
 Integrand: TypeAlias = Callable[[Array], Array]  # from m times to values, (m, k)
 
-_EARLIEST, _LATEST = 1e-300, 1e300
+EARLIEST, _LATEST = 1e-300, 1e300
 _FAINTEST = 1e-290  # of an integrand that still has all its digits
 _TAIL_STRIDE = 16.0
 _POINTS = 10
@@ -31,7 +31,7 @@ def panel_edges(landmarks: Iterable[Array]) -> Array:
     """Return times, from the earliest to the last landmark, that no law changes much between."""
     marks: list[tuple[float, float]] = []
     for times in landmarks:
-        times = np.unique(times[(times > _EARLIEST) & (times < _LATEST)])
+        times = np.unique(times[(times > EARLIEST) & (times < _LATEST)])
         gaps = np.diff(np.log(times), prepend=-np.inf, append=np.inf)
         marks += zip(times.tolist(), np.minimum(gaps[:-1], gaps[1:]).tolist(), strict=True)
     edges = [min(marks)[0] if marks else 1.0]
@@ -56,7 +56,7 @@ def integral(function: Integrand, edges: Array, start: float, end: float, width:
     later = np.geomspace(edges[-1], top, 8) if top > edges[-1] else edges
     # The fixed edges keep the ratio of a panel's ends within the range of a float.
     inner = np.concatenate([earlier, edges, later, [1e-200, 1e-100]])
-    start = max(start, min(_EARLIEST, top))
+    start = max(start, min(EARLIEST, top))
     inner = inner[(inner > start) & (inner < top)]
     total = _refined(in_log_time, np.unique([start, *inner, top]), 0.0)
     return _with_tail(in_log_time, top, total) if math.isinf(end) else total
@@ -71,7 +71,8 @@ def _with_tail(function: Integrand, time: float, total: Array) -> Array:
         later = min(time * math.exp(stride), _LATEST)
         probes = np.geomspace(time, later, math.ceil(stride) + 1)
         largest = function(probes).max(axis=1) / probes
-        if len(lost := np.flatnonzero(largest < _FAINTEST)) and largest[lost[0] - 1] < 1e-200:
+        # Values that vanish from so low down have underflowed, rather than ended.
+        if len(lost := np.flatnonzero(largest < _FAINTEST)) and largest[lost[0] - 1] < 1e-100:
             later = float(probes[max(lost[0] - 1, 0)])
             total = total + _refined(function, np.unique([time, later]), total)
             return total + _beyond_floats(function, later, total)
@@ -111,7 +112,7 @@ def _refined(function: Integrand, edges: Array, elsewhere: Any) -> Array:
         halves = _gauss(function, lower, upper)
         better = halves[: len(whole)] + halves[len(whole) :]
         total, error = settled + better.sum(axis=0), np.abs(better - whole)
-        scale = np.abs(settled) + np.abs(better).sum(axis=0) + elsewhere + _EARLIEST
+        scale = np.abs(settled) + np.abs(better).sum(axis=0) + elsewhere + EARLIEST
         rough = ~(error <= _TOLERANCE * scale).all(axis=1)
         splits += int(rough.sum())
         if not rough.any() or splits > _MOST_SPLITS + 4 * len(edges):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import ModelError
+from .._base.errors import LimitError, ModelError
 from .._base.kernels import Array
 from .._base.names import brief_list
 from .._bdd.conditionals import conditionals
@@ -18,9 +18,10 @@ from .._model.data import Probabilities, as_times, complete_laws, event_laws
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .._structure.signatures import require_one_failure
-from .integration import WORST_TOLERANCE, integral, not_converged
+from .integration import EARLIEST, WORST_TOLERANCE, integral, not_converged
 from .onset import frequency_at_onset, onset_of
-from .timeline import Timeline, picked
+from .sensitivity import birnbaum
+from .timeline import Timeline, is_tested, picked
 
 _NEAR_UNDERFLOW = 1e-200
 _FOREVER = np.array([math.inf])
@@ -62,7 +63,10 @@ class LifeMeasures:
                 )
             return math.inf
         n = len(self._laws)
-        return float(integral(lambda t: self._reliability(t)[:, None], edges, 0, math.inf, n)[0])
+        mean = float(integral(lambda t: self._reliability(t)[:, None], edges, 0, math.inf, n)[0])
+        if mean < 1e10 * EARLIEST * self._reliability(np.zeros(1))[0]:
+            raise LimitError("the mean life is too short for floats", "take a smaller unit of time")
+        return mean
 
     def failure_frequency(self, t: Any) -> Any:
         """Return the expected number of system failures per unit of time."""
@@ -76,9 +80,7 @@ class LifeMeasures:
         start = self._timeline.at(np.zeros(times.shape))
         if not self._repaired and np.all(times > 0):  # it fails only once
             self._require_densities()
-            before, after = (
-                probability(self._diagram, *x, 0) for x in (start, self._timeline.at(times))
-            )
+            before, after = probability(self._diagram, *start, 0), self._unreliability(times)
             if np.all(after - before >= 1e-4 * after):
                 return start.shaped(np.asarray((after - before) / times))
         ends, places = np.unique(times, return_inverse=True)
@@ -87,7 +89,10 @@ class LifeMeasures:
         def frequency(timeline: Timeline, t: Array) -> Any:
             return self._causes(timeline, t.reshape(-1, *(1 for _ in batch))).sum(axis=-1)
 
-        means = self._timeline.means(frequency, ends)
+        means = self._timeline.means(frequency, ends).reshape(len(ends), math.prod(batch))
+        # A density as steep as that of Weibull(0.01, 1) has mass before any integral begins.
+        at_once = [self._unreliability(np.array(time)).ravel() for time in (0.0, EARLIEST)]
+        means += np.maximum(at_once[1] - at_once[0], 0) / np.maximum(ends, EARLIEST)[:, None]
         if len(ends) and ends[0] == 0:
             means[0] = np.ravel(self.failure_frequency(0))
         return picked(means, places.reshape(times.shape), batch)
@@ -98,14 +103,17 @@ class LifeMeasures:
         times = as_times(t, self._laws)
         result = self._hazard(times)
         if (open_ended := np.isinf(times) & np.isnan(result)).any():
-            late = min(float(self._timeline.landmarks()[-1]), 1e290) * 1e9
-            earlier, later = (
-                self._hazard(np.where(np.isinf(times), x, times)) for x in (late, 9 * late)
-            )
-            if not np.allclose(earlier[open_ended], later[open_ended], rtol=1e-9, atol=0):
-                raise ModelError("the hazard does not settle at a rate", "give a finite time t")
-            result = np.where(open_ended, later, result)
+            result = np.where(open_ended, self._last_hazard(), result)
         return result.item() if result.ndim == 0 else result
+
+    def _last_hazard(self) -> Array:
+        """Return the limit of the hazard, if it is the same at two very late times."""
+        last = min(float(self._timeline.landmarks()[-1]), 1e290)
+        for late in (1e9 * last, 1e3 * last):  # SciPy's tails keep their digits only so far
+            earlier, later = (self._hazard(np.array(time)) for time in (late, 9 * late))
+            if np.allclose(earlier, later, rtol=1e-9, atol=0):
+                return later
+        raise ModelError("the hazard does not settle at a constant rate", "give a finite time t")
 
     def _hazard(self, times: Array) -> Array:
         given = self._timeline.at(times)
@@ -130,10 +138,15 @@ class LifeMeasures:
         for row, end in enumerate(ends.tolist()):
             if repaired and math.isinf(end) and (steady := timeline.long_run(self._causes)).any():
                 caused = steady
+            elif math.isinf(end) and any(map(is_tested, self._laws.values())):
+                raise ModelError(
+                    "the system fails for good in the end, so its tests have no long run",
+                    "give a finite time t",
+                )
             elif end > 0:
                 caused = caused + timeline.integral(self._causes, start, end)
             if not repaired:  # then the causes must add up to the unreliability
-                expected = probability(self._diagram, *self._timeline.at(np.array(end)), 0)
+                expected = self._unreliability(np.array(end))
                 if not abs(caused.sum() - expected) <= WORST_TOLERANCE * expected + _NEAR_UNDERFLOW:
                     raise not_converged()
             shares[row], start = ratio(caused, caused.sum()), end
@@ -141,6 +154,9 @@ class LifeMeasures:
 
     def _reliability(self, t: Array) -> Array:
         return probability(self._diagram, *self._timeline.at(t), 1)
+
+    def _unreliability(self, t: Array) -> Array:
+        return probability(self._diagram, *self._timeline.at(t), 0)
 
     def _require_densities(self) -> None:
         """Refuse an arbitrary expression of time, whose q might fall again."""
@@ -157,17 +173,11 @@ class LifeMeasures:
                 "use failure_frequency, or reliability for the availability"
             )
 
-    def _birnbaum(self, p: Array, q: Array) -> Array:
-        result = np.empty(p.shape)
-        for row in np.ndindex(p.shape[:-1]):
-            result[row] = conditionals(self._diagram, p[row], q[row]).birnbaum
-        return result
-
     def _flows(self, timeline: Timeline, t: Array, given: Probabilities) -> Array:
         """Return the rate at which each component fails while it is critical."""
         intensities = _columns(timeline.each(lambda law: law.intensity(t)), given)
         with np.errstate(invalid="ignore"):
-            return self._birnbaum(*given) * intensities
+            return birnbaum(self._diagram, *given) * intensities
 
     def _frequency(self, t: Array, given: Probabilities) -> Array:
         """Return the sum of the flows, or its limit where one is infinity times 0."""
@@ -192,7 +202,7 @@ class LifeMeasures:
             return np.zeros(len(q))
 
         def causes(part: Array) -> Array:
-            return self._birnbaum(p + np.outer(1 - part, q), np.outer(part, q)) * q
+            return birnbaum(self._diagram, p + np.outer(1 - part, q), np.outer(part, q)) * q
 
         return integral(causes, np.array([1e-6, 1e-4, 1e-2, 0.5]), 0, 1, len(q))
 

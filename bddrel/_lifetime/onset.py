@@ -18,6 +18,7 @@ from .._base.kernels import Array
 from .._bdd.conditionals import conditionals
 from .._bdd.diagram import Diagram
 from .._distributions.laws import Law
+from .._distributions.lifetimes import just_after
 
 _DECADES = 1000, 2000
 _DIGITS = 2400  # so that a difference keeps the terms that are as small as the shorter delay
@@ -32,9 +33,11 @@ class Onset(NamedTuple):
 
 def onset_of(law: Law, t: float) -> Onset:
     """Fit a power to the failure rate just after `t`."""
-    times = t + t * np.array([2.0**-40, 2.0**-50]) if t else np.array([1e-100, 1e-200])
+    times = just_after(t)
     delays = times - t
     rates = law.intensity(times) / law.at(times)[0] * law.at(np.array(t))[0]
+    if not rates.all():  # as for a common cause whose factor is 0
+        return Onset(0.0, Fraction(1))
     fitted = 1 + math.log(rates[0] / rates[1]) / math.log(delays[0] / delays[1])
     # Whether powers add up to exactly 1 decides the limit, so recover the fraction that was meant.
     power = Fraction(fitted).limit_denominator(1000)

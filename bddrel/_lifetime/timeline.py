@@ -74,8 +74,8 @@ class Timeline:
         jumps, edges = jumps[(jumps > 0) & (jumps >= start)], np.union1d(jumps, edges)
         return np.minimum(jumps, end), edges[(edges > start) & (edges < end)]
 
-    def integral(self, measure: Measure, start: float, end: float) -> Array:
-        """Integrate a measure piece by piece between tests, with its values flattened."""
+    def integral(self, measure: Measure, start: float, end: float, per: float = 1.0) -> Array:
+        """Integrate a measure divided by `per`, piece by piece between tests, and flatten it."""
         edges = self.landmarks()
         if math.isfinite(end):
             edges = np.union1d(edges, self.breaks(start, end)[1])
@@ -84,26 +84,27 @@ class Timeline:
         width, total = len(self.laws) * math.prod(self.batch), np.zeros(())
 
         def columns(t: Array) -> Array:
-            return measure(self, t).reshape(len(t), -1)
+            return measure(self, t).reshape(len(t), -1) / min(per, 1.0)
 
         for stop in stops:
             report(f"integrating over time, at {start:g} of {end:g}")
             first, last = np.searchsorted(edges, [start, stop])
             near = edges[max(first - 1, 0) : last + 1]
             total, start = total + integral(columns, near, start, stop, width), stop
-        return total
+        return total / max(per, 1.0)  # each division comes where it cannot underflow
 
     def means(self, measure: Measure, ends: Array) -> Array:
         """Return a measure's mean from 0 to each of the increasing `ends`, as [end, value]."""
-        rows, total, start = [], np.zeros(()), 0.0
+        rows, mean, start = [], np.zeros(()), 0.0
         for end in ends.tolist():
             if end < 1e-280:  # too short to integrate over, and to matter
                 rows.append(measure(self, np.array([end])).ravel())
             elif math.isinf(end):
                 rows.append(self.long_run(measure))
             else:
-                total, start = total + self.integral(measure, start, end), end
-                rows.append(total / end)
+                mean = mean * (start / end) + self.integral(measure, start, end, per=end)
+                rows.append(mean)
+                start = end
         return np.array(rows)
 
     def long_run(self, measure: Measure) -> Array:
@@ -114,7 +115,7 @@ class Timeline:
         start, period = _common_cycle([cycle for cycle in cycles if cycle])
         settled = self.each(lambda law: law if _timing(law).cycle() else _Settled(law))
         late = Timeline(dict(zip(self.laws, settled, strict=True)))
-        return late.integral(measure, start, start + period) / period
+        return late.integral(measure, start, start + period, per=period)
 
 
 class _Settled(Law):

@@ -8,11 +8,12 @@ import numpy as np
 from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from .._base.names import Name
-from .._bdd.conditionals import conditionals
+from .._bdd.probability import probability
 from .._distributions.curves import ROUNDING
 from .._model.data import as_times, complete_laws, evaluated
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
+from .sensitivity import birnbaum
 from .timeline import Timeline, is_tested, picked
 
 _CELLS_AT_ONCE = 1 << 20
@@ -71,11 +72,9 @@ class Unavailability:
         self._refuse_batch()
 
         def measure(timeline: Timeline, t: Array) -> Array:
-            rows = []
-            for p, q in zip(*timeline.at(t), strict=True):
-                found = conditionals(self._structure.diagram, p, q)
-                rows.append(np.append(found.birnbaum * q, np.float64(found.unreliability)))  # type: ignore[arg-type]
-            return np.array(rows)
+            p, q = timeline.at(t)
+            diagram = self._structure.diagram
+            return np.column_stack([birnbaum(diagram, p, q) * q, probability(diagram, p, q, 0)])
 
         *parts, whole = self._timeline.means(measure, np.array([end], float))[0].tolist()
         shares = (part / whole if whole else math.nan for part in parts)

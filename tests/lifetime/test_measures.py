@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given, settings
 from scipy import stats
 
 import bddrel as br
+from bddrel._lifetime.sensitivity import birnbaum
 from tests.support import BRIDGE_PATHS, cases, subsets
 
 
@@ -220,3 +222,40 @@ def test_means_that_outlast_the_floats():
     for lifetime in (stats.lognorm(25), stats.lognorm(30), br.Exponential(1e-303)):
         with pytest.raises(br.LimitError, match="floats cannot follow"):
             one(lifetime).mttf()
+
+
+def test_the_ends_of_the_range_of_floats():
+    assert one(br.Exponential(1)).mean_unavailability(1e-200) == close(5e-201)
+    laws = [br.Weibull(0.01, 1), br.Repairable(0, 1)]
+    early = br.series("a", "b").with_data(lifetimes=laws)
+    assert early.mean_failure_frequency(1) == close(-math.expm1(-1))
+    rates = one(stats.expon(0, 3)).hazard([1e5, 1e18, math.inf])
+    assert rates[[0, 2]] == close(1 / 3) and math.isnan(rates[1])
+    for lifetime in (br.Exponential(1e295), stats.lognorm(25, scale=1e-200)):
+        with pytest.raises(br.LimitError, match="floats"):
+            one(lifetime).mttf()
+
+
+def test_a_density_that_scipy_gives_as_0_at_the_start():
+    pair = br.parallel("a", "b")
+    assert pair.with_data(lifetimes=stats.powerlaw(0.5)).hazard(0) == close(1)
+    assert one(stats.powerlaw(0.5)).hazard(0) == math.inf
+    assert one(stats.lognorm(1)).hazard(0) == 0
+    apart = pair.with_common_cause(["a", "b"], beta=0)
+    assert apart.with_data(lifetimes=br.Weibull(0.5, 1)).hazard(0) == close(1)
+
+
+@settings(max_examples=25)
+@given(cases(6))
+def test_importance_at_many_times_against_brute_force(case):
+    names = case.system.components
+    q = 10 ** np.random.default_rng(0).uniform(-9, 0, (16, len(names)))
+    expected = np.zeros(q.shape, object)
+    for row, place in np.ndindex(q.shape):
+        failed, name = dict(zip(names, map(Fraction, q[row]), strict=True)), names[place]
+        for state in subsets(others := set(names) - {name}):
+            if change := (state | {name} in case.working) - (state in case.working):
+                chances = (1 - failed[x] if x in state else failed[x] for x in others)
+                expected[row, place] += change * math.prod(chances)
+    found = birnbaum(case.system._structure.diagram, 1 - q, q)
+    assert found == close(expected.astype(float))

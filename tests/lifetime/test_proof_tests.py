@@ -125,6 +125,8 @@ def test_the_long_run():
     assert imperfect.mean_unavailability(math.inf) == imperfect.unreliability(t=math.inf) == 1
     with pytest.raises(br.ModelError, match=r"'a'.*no steady state.*mean_unavailability"):
         system.unreliability(t=math.inf)
+    with pytest.raises(br.ModelError, match="fails for good"):
+        imperfect.barlow_proschan()
     with pytest.raises(br.ModelError, match="no common cycle"):
         system.with_data(lifetimes={"b": ProofTested(1, math.pi)}).mean_unavailability(math.inf)
 
