@@ -21,7 +21,7 @@ from .._structure.signatures import require_one_failure
 from .integration import EARLIEST, WORST_TOLERANCE, integral, not_converged
 from .onset import frequency_at_onset, onset_of
 from .sensitivity import birnbaum
-from .timeline import Timeline, is_tested, picked
+from .timeline import Timeline, picked
 
 _NEAR_UNDERFLOW = 1e-200
 _FOREVER = np.array([math.inf])
@@ -138,7 +138,7 @@ class LifeMeasures:
         for row, end in enumerate(ends.tolist()):
             if repaired and math.isinf(end) and (steady := timeline.long_run(self._causes)).any():
                 caused = steady
-            elif math.isinf(end) and any(map(is_tested, self._laws.values())):
+            elif math.isinf(end) and any(law.tested for law in self._laws.values()):
                 raise ModelError(
                     "the system fails for good in the end, so its tests have no long run",
                     "give a finite time t",

@@ -14,7 +14,6 @@ from .._base.names import Name
 from .._distributions.curves import ROUNDING
 from .._distributions.jumps import MOST_JUMPS, check_jump_count
 from .._distributions.laws import Cycle, Law
-from .._model.common_cause import CauseLaw
 from .._model.data import Probabilities, evaluated
 from .integration import integral, panel_edges
 
@@ -60,9 +59,9 @@ class Timeline:
         schedules: dict[bytes, tuple[Array, set[float]]] = {}
 
         def collect(law: Law) -> None:
-            if len(times := _timing(law).jumps(start, end)):
+            if len(times := law.jumps(start, end)):
                 delays = schedules.setdefault(times.tobytes(), (times, set()))[1]
-                delays.update(_timing(law).delays(end).tolist())
+                delays.update(law.delays(end).tolist())
 
         self.each(collect)
         jumps = edges = np.empty(0)
@@ -109,11 +108,11 @@ class Timeline:
 
     def long_run(self, measure: Measure) -> Array:
         """Return the limit of a measure's mean: its steady state, or its mean over a late cycle."""
-        cycles = self.each(lambda law: _timing(law).cycle())
+        cycles = self.each(lambda law: law.cycle())
         if not any(cycles):
             return measure(self, _FOREVER[None]).ravel()
         start, period = _common_cycle([cycle for cycle in cycles if cycle])
-        settled = self.each(lambda law: law if _timing(law).cycle() else _Settled(law))
+        settled = self.each(lambda law: law if law.cycle() else _Settled(law))
         late = Timeline(dict(zip(self.laws, settled, strict=True)))
         return late.integral(measure, start, start + period, per=period)
 
@@ -129,16 +128,6 @@ class _Settled(Law):
 
     def intensity(self, t: Array) -> Any:
         return self._law.intensity(_FOREVER)
-
-
-def _timing(law: Law) -> Law:
-    """Return the law that says when `law` jumps: for a common cause's event, its members'."""
-    return law.total if isinstance(law, CauseLaw) else law
-
-
-def is_tested(law: Law) -> bool:
-    """Return whether a component has periodic tests."""
-    return _timing(law).tested
 
 
 def _distinct(times: Array) -> Array:

@@ -14,7 +14,7 @@ from .._model.data import as_times, complete_laws, evaluated
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .sensitivity import birnbaum
-from .timeline import Timeline, is_tested, picked
+from .timeline import Timeline, picked
 
 _CELLS_AT_ONCE = 1 << 20
 _ZOOMS, _ZOOM_POINTS, _RIVALS = 8, 17, 16
@@ -44,7 +44,7 @@ class Unavailability:
     @property
     def tested(self) -> bool:
         """Whether any component has periodic tests."""
-        return any(map(is_tested, self._timeline.laws.values()))
+        return any(law.tested for law in self._timeline.laws.values())
 
     def mean(self, t: Any) -> Any:
         """Return the mean from 0 to each time."""

@@ -38,6 +38,11 @@ class Engineering(Core):
         It is infinite if the system may work for ever. A system that is not monotone, or whose
         components are repaired, is refused, since the integral would not be its mean life.
 
+        Raises
+        ------
+        LimitError
+            If a tail is so long that floats cannot follow it.
+
         Examples
         --------
         >>> import bddrel as br
@@ -50,7 +55,9 @@ class Engineering(Core):
     def hazard(self, t: Any) -> Any:
         """Return the failure rate at time `t` given survival until then, −R′(t) / R(t).
 
-        It is refused where `mttf` is, and NaN at a time that the system cannot survive.
+        It is refused where `mttf` is, and NaN at a time that the system cannot survive. Where a
+        density is infinite, as at the start of a Weibull lifetime of shape below 1, it is the limit
+        from the right.
 
         Parameters
         ----------
@@ -153,9 +160,10 @@ class Engineering(Core):
         """Return a copy in which `members` may also fail together.
 
         Each set of members that can fail together becomes a new component, such as ``CCF[a, b]``.
-        A member's probability or lifetime, whenever it is given, is its total: it must be the same
-        for all members, and each event takes a fixed fraction of it. In states, cut sets and
-        importance, a member's name then stands for its failure alone.
+        A member's probability or lifetime, whenever it is given, is its total, and each event takes
+        a fixed fraction of it. If members come to differ, the common events keep the total that
+        the group had. In states, cut sets and importance, a member's name then stands for its
+        failure alone.
 
         Parameters
         ----------

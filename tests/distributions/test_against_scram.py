@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import pytest
 
 import bddrel as br
-from bddrel._distributions.proof_tests import ProofTested
 
 EXAMPLES = Path("/usr/share/scram/input")
 pytestmark = pytest.mark.skipif(
@@ -49,7 +48,7 @@ def write_model(folder, formula, data):
     ],
 )
 def test_known_values(file, expected):
-    assert br.load(EXAMPLES / file).unreliability() == six_digits(expected)
+    assert br.load(EXAMPLES / file).unreliability(t=8760) == six_digits(expected)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +114,7 @@ def test_groups_with_a_member_outside_the_tree(tmp_path, model, factors):
         f"</distribution><factors>{levels}</factors></define-CCF-group>"
     )
     path = write_model(tmp_path, f'<atleast min="2">{a}{b}{c}</atleast>', group)
-    assert br.load(path).unreliability() == six_digits(scram(path)["top"])
+    assert br.load(path).unreliability(t=8760) == six_digits(scram(path)["top"])
 
 
 def test_uncertainty_with_a_shared_parameter():
@@ -146,7 +145,7 @@ def test_the_mean_of_a_safety_function_within_the_time_step(step):
 
 @pytest.mark.parametrize("options", [{}, {"first": 50, "coverage": 0.7, "repair_rate": 0.05}])
 def test_saved_proof_tests(tmp_path, options):
-    system = br.parallel("a", "b").with_data(lifetimes=ProofTested(1e-4, 300, **options))
+    system = br.parallel("a", "b").with_data(lifetimes=br.ProofTested(1e-4, 300, **options))
     system = system.with_common_cause(["a", "b"], beta=0.1)
     system.save(path := tmp_path / "tested.xml")
     for time in (40, 360, 2000):

@@ -259,3 +259,13 @@ def test_importance_at_many_times_against_brute_force(case):
                 expected[row, place] += change * math.prod(chances)
     found = birnbaum(case.system._structure.diagram, 1 - q, q)
     assert found == close(expected.astype(float))
+
+
+def test_a_common_cause_keeps_its_lifetime_when_its_members_are_conditioned_away():
+    system = br.parse("(a | b) & c").with_common_cause(["a", "b"], beta=0.1)
+    system = system.with_data(lifetimes=br.Exponential(1))
+    shares = system.condition({"a": 1, "b": 1}).barlow_proschan()
+    assert shares["CCF[a, b]"] == close(0.05)  # the integral of 0.1 exp(-t) times exp(-t)
+    alone = system.condition({"a": 1, "b": 1, "c": 1})
+    assert alone.barlow_proschan(2) == close({"CCF[a, b]": 1})
+    assert alone.unreliability(t=2) == close(-0.1 * math.expm1(-2))

@@ -10,10 +10,9 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import bddrel as br
-from bddrel._distributions.proof_tests import ProofTested
 from tests.lifetime.test_measures import close, one
 
-HALF_YEARLY = ProofTested(1e-5, 4380)
+HALF_YEARLY = br.ProofTested(1e-5, 4380)
 PAIR = br.parallel("a", "b")
 
 
@@ -29,8 +28,8 @@ def mean_between(function, breaks):
 def test_worked_answers():
     pair = PAIR.with_data(lifetimes=HALF_YEARLY)
     vote = br.k_out_of_n(2, ["a", "b", "c"]).with_data(lifetimes=HALF_YEARLY)
-    staggered = pair.with_data(lifetimes={"b": ProofTested(1e-5, 4380, first=2190)})
-    imperfect = one(ProofTested(1e-5, 4380, coverage=0.9))
+    staggered = pair.with_data(lifetimes={"b": br.ProofTested(1e-5, 4380, first=2190)})
+    imperfect = one(br.ProofTested(1e-5, 4380, coverage=0.9))
     assert one(HALF_YEARLY).mean_unavailability(8760) == close(0.0215837307054, 1e-11)
     assert pair.mean_unavailability(8760) == close(6.18895832552e-4, 1e-11)
     assert vote.mean_unavailability(8760) == close(1.81681622708e-3, 1e-11)
@@ -41,14 +40,14 @@ def test_worked_answers():
 
 @pytest.mark.parametrize("rate", [1e-3, 1, 1e3, 1e9])
 def test_many_tests_at_any_rate(rate):
-    system = one(ProofTested(rate, 0.1))
+    system = one(br.ProofTested(rate, 0.1))
     assert system.mean_unavailability(500) == close(1 - mean_survival(rate / 10))
     if rate < 1e9:
         assert system.mean_failure_frequency(2) == close(rate * mean_survival(rate / 10))
 
 
 def test_tiny_means_keep_their_digits():
-    pair = PAIR.with_data(lifetimes=ProofTested(1e-60, 10))
+    pair = PAIR.with_data(lifetimes=br.ProofTested(1e-60, 10))
     assert pair.mean_unavailability(30) == close(1e-118 / 3)
 
 
@@ -59,7 +58,7 @@ def test_repair_follows_its_markov_chain(repair):
     flows = np.array([[-rate, rate, 0, 0], [0, 0, 0, 1], [repair, 0, -repair, 1], [0, 0, 0, 0]])
     cycle = expm(flows * interval) @ np.eye(4)[[0, 2, 2, 3]]
     failed = [np.linalg.matrix_power(cycle, k)[0, 3] for k in (5, 99, 100)]
-    system = one(ProofTested(rate, interval, repair_rate=repair))
+    system = one(br.ProofTested(rate, interval, repair_rate=repair))
     means = np.array([failed[0] / 5000, (failed[2] - failed[1]) / interval])
     assert system.mean_unavailability([5000, math.inf]) == close(means, 1e-8)
     assert system.mean_failure_frequency([5000, math.inf]) == close(rate * (1 - means), 1e-8)
@@ -67,7 +66,7 @@ def test_repair_follows_its_markov_chain(repair):
 
 def test_a_mix_of_laws_in_a_system_that_is_not_monotone():
     laws = {
-        "a": ProofTested(1e-3, 300, first=100, coverage=0.8),
+        "a": br.ProofTested(1e-3, 300, first=100, coverage=0.8),
         "b": br.Weibull(0.5, 4000, shift=250),
         "c": br.Repairable(1e-2, 2),
         "d": stats.uniform(500, 300),
@@ -111,7 +110,7 @@ def test_arrays_of_times_and_of_probabilities():
 
 
 def test_the_long_run():
-    laws = {"a": ProofTested(1e-3, 2 / 3, first=5), "b": ProofTested(1e-3, 1, first=0)}
+    laws = {"a": br.ProofTested(1e-3, 2 / 3, first=5), "b": br.ProofTested(1e-3, 1, first=0)}
     system = br.series("a", "b", "c").with_data(lifetimes={**laws, "c": br.Repairable(1, 3)})
 
     def availability(t):
@@ -121,19 +120,19 @@ def test_the_long_run():
     assert system.mean_unavailability(math.inf) == close(1 - mean)
     assert system.mean_failure_frequency(math.inf) == close(1.002 * mean)
     assert system.barlow_proschan()["c"] == close(1 / 1.002)
-    imperfect = one(ProofTested(1e-5, 10, coverage=0.99))
+    imperfect = one(br.ProofTested(1e-5, 10, coverage=0.99))
     assert imperfect.mean_unavailability(math.inf) == imperfect.unreliability(t=math.inf) == 1
     with pytest.raises(br.ModelError, match=r"'a'.*no steady state.*mean_unavailability"):
         system.unreliability(t=math.inf)
     with pytest.raises(br.ModelError, match="fails for good"):
         imperfect.barlow_proschan()
     with pytest.raises(br.ModelError, match="no common cycle"):
-        system.with_data(lifetimes={"b": ProofTested(1, math.pi)}).mean_unavailability(math.inf)
+        system.with_data(lifetimes={"b": br.ProofTested(1, math.pi)}).mean_unavailability(math.inf)
 
 
 def test_tests_that_restore_nothing_leave_a_lifetime():
-    assert one(ProofTested(0.5, 3, coverage=0)).mttf() == close(2)
-    assert one(ProofTested(0.5, 3, repair_rate=0)).hazard(1e4) == close(0.5)
+    assert one(br.ProofTested(0.5, 3, coverage=0)).mttf() == close(2)
+    assert one(br.ProofTested(0.5, 3, repair_rate=0)).hazard(1e4) == close(0.5)
     with pytest.raises(br.ModelError, match="'a' is repaired"):
         one(HALF_YEARLY).mttf()
 
@@ -142,7 +141,7 @@ def test_tests_that_restore_nothing_leave_a_lifetime():
 @pytest.mark.parametrize("suffix", ["json", "xml"])
 @pytest.mark.parametrize("options", [{}, {"first": 0, "coverage": 0.9, "repair_rate": 0.1}])
 def test_saving(tmp_path, suffix, options):
-    system = PAIR.with_data(lifetimes=ProofTested(1e-9, 730, **options))
+    system = PAIR.with_data(lifetimes=br.ProofTested(1e-9, 730, **options))
     system = system.with_common_cause(["a", "b"], beta=0.05)
     for original in (system, system.condition({"CCF[a, b]": 1})):
         original.save(tmp_path / f"model.{suffix}")
@@ -151,8 +150,20 @@ def test_saving(tmp_path, suffix, options):
         assert copy.mean_failure_frequency(800) == close(original.mean_failure_frequency(800))
 
 
+def test_a_group_whose_tests_are_staggered():
+    system = PAIR.with_data(lifetimes=HALF_YEARLY).with_common_cause(["a", "b"], beta=0.1)
+    system = system.with_data(lifetimes={"b": br.ProofTested(1e-5, 4380, first=2190)})
+
+    def unavailability(t):
+        a, b = (-math.expm1(-1e-5 * x) for x in (t % 4380, t if t < 2190 else (t - 2190) % 4380))
+        return 0.1 * a + (1 - 0.1 * a) * 0.81 * a * b
+
+    mean = mean_between(unavailability, range(0, 8761, 2190))
+    assert system.mean_unavailability(8760) == close(mean)
+
+
 def test_peak_shares_and_curve():
-    laws = {"a": HALF_YEARLY, "b": ProofTested(1e-5, 4380, first=2190)}
+    laws = {"a": HALF_YEARLY, "b": br.ProofTested(1e-5, 4380, first=2190)}
     profile = PAIR.with_data(lifetimes=laws)._unavailability()
     highest = math.expm1(-0.0438) * math.expm1(-0.0219)
     assert profile.tested
@@ -188,7 +199,7 @@ def test_a_peak_between_tests():
 )
 def test_bad_parameters(arguments, message):
     with pytest.raises(br.ModelError, match=message):
-        ProofTested(**{"rate": 1, "interval": 1, **arguments})
+        br.ProofTested(**{"rate": 1, "interval": 1, **arguments})
 
 
 def test_too_many_tests_are_refused():
