@@ -19,6 +19,7 @@ from ._base.limits import limited
 from ._base.names import suggestion
 from ._model.data import timing
 from ._model.formula import Op
+from ._model.symbols import has_symbols
 from ._structure.derived import joining
 from ._system.system import System
 
@@ -253,6 +254,8 @@ def importance(
     elif not hasattr(source, "birnbaum") or any(value is not None for value in (p, q, t)):
         raise ModelError("give a system with its probabilities, or an importance table alone")
     column = getattr(source, measure)
+    if has_symbols(list(column.values())):
+        raise ModelError("importance bars need numbers, not SymPy expressions")
     if any(np.ndim(value) for value in column.values()):
         raise ModelError("importance bars need one probability for each component, not a batch")
     values = {name: float(value) for name, value in column.items()}

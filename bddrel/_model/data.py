@@ -14,8 +14,10 @@ from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
 from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed
+from .common_cause import CauseLaw
 from .labelled import Aligned, aligned, in_step
 from .model import Model
+from .symbols import Algebra, Symbolic, as_typed, has_symbols, law_of
 
 if TYPE_CHECKING:
     from .._distributions.evaluation import Evaluator
@@ -40,6 +42,16 @@ class Probabilities(NamedTuple):
         return values.item() if values.ndim == 0 else values
 
 
+class SymbolicProbabilities(Probabilities):
+    """The same where some are SymPy expressions: objects of an `algebra`."""
+
+    algebra: Algebra
+
+    def shaped(self, values: Array) -> Any:
+        results = np.fromiter(map(self.algebra.result, values.ravel()), object)
+        return results.reshape(self.p.shape[:-1])[()]
+
+
 class Timing(NamedTuple):
     """What a report must say about time."""
 
@@ -49,12 +61,17 @@ class Timing(NamedTuple):
     availability: bool  # whether components are repaired, so that the result is an availability
 
 
-def probabilities(model: Model, p: Any = None, q: Any = None, t: Any = None) -> Probabilities:
-    """Return every component's probabilities, with `p` or `q` laid over the model's data."""
+def probabilities(
+    model: Model, p: Any = None, q: Any = None, t: Any = None, *, symbols: bool = False
+) -> Probabilities:
+    """Return every component's probabilities, with `p` or `q` laid over the model's data.
+
+    SymPy expressions are refused, unless the caller can work with `symbols`.
+    """
     side, given = _one_side(p, q)
     if labelled := aligned(model, given, side):
         given, t = labelled, in_step(t, labelled.index, "t")
-    elif given is not None and not model.groups:
+    elif given is not None and not model.groups and not has_symbols(given):
         whole = _for_all(model, given, side)
         kind = exact_or_float([whole.p])
         shape = (*np.shape(whole.p)[:-1], len(model.components))
@@ -63,7 +80,10 @@ def probabilities(model: Model, p: Any = None, q: Any = None, t: Any = None) -> 
         )
         return result if t is None else _over_times(result, as_times(t))
     laws = complete_laws(_with_data(model, given, side, None))
-    return evaluated(laws, None if t is None else as_times(t, laws))
+    times = None if t is None else as_times(t, laws)
+    if symbols and any(map(_is_symbolic, laws.values())):
+        return _in_symbols(laws, times)
+    return evaluated(laws, times)
 
 
 def evaluated(
@@ -86,7 +106,7 @@ def evaluated(
             if len(known) == 1:
                 reserve(32 * len(laws) * np.size(known[id(law)][0]), "the table of probabilities")
         pairs.append(known[id(law)])
-    result = _stacked(laws, pairs)
+    result = _stacked(laws, pairs, exact_or_float(p for p, _ in pairs))
     return result if t is None else _over_times(result, t)
 
 
@@ -223,7 +243,9 @@ def named_in_order(model: Model, given: Any, what: str) -> Any:
 def _one_side(p: Any, q: Any) -> tuple[str, Any]:
     if p is not None and q is not None:
         raise ModelError("give p or q, not both")
-    return ("p", p) if q is None else ("q", q)
+    side, given = ("p", p) if q is None else ("q", q)
+    is_sympy_vector = getattr(type(given), "is_Matrix", False) and 1 in given.shape
+    return side, list(given) if is_sympy_vector and has_symbols(given) else given
 
 
 def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
@@ -232,9 +254,15 @@ def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
     names = model.components
     if isinstance(given, Aligned):
         return {
-            names[place]: fixed(value, side, f"component {names[place]!r}")
+            names[place]: law_of(value, side, f"component {names[place]!r}")
             for place, value in given.values.items()
         }
+    if has_symbols(given):
+        table = np.array(given, object)
+        _check_last_axis(table.shape, len(names), side)
+        if table.shape[-1:] != (len(names),):
+            return law_of(table[..., 0] if table.ndim else given, side, "every component")
+        return {n: law_of(table[..., i], side, f"component {n!r}") for i, n in enumerate(names)}
     whole = _for_all(model, given, side)
     if np.ndim(whole.p) == 0:
         return whole
@@ -273,12 +301,39 @@ def _for_all(model: Model, given: Any, side: str) -> Fixed:
             for place, name in enumerate(model.components):
                 fixed(table[..., place], side, f"component {name!r}")
         raise
-    if np.shape(whole.p)[-1:] not in ((), (1,), (n,)):
+    _check_last_axis(np.shape(whole.p), n, side)
+    return whole
+
+
+def _check_last_axis(shape: tuple[int, ...], n: int, side: str) -> None:
+    if shape[-1:] not in ((), (1,), (n,)):
         raise ModelError(
-            f"the last axis of {side} has {whole.p.shape[-1]} values, but the system has {n} "
+            f"the last axis of {side} has {shape[-1]} values, but the system has {n} "
             f"components; for several common values, pass {side}[:, None]"
         )
-    return whole
+
+
+def _is_symbolic(law: Law) -> bool:
+    return isinstance(law.total if isinstance(law, CauseLaw) else law, Symbolic)
+
+
+def _in_symbols(laws: Mapping[Name, Law], t: Array | None) -> SymbolicProbabilities:
+    pairs = []
+    for name, law in laws.items():
+        if isinstance(law, CauseLaw) and isinstance(law.total, Symbolic):
+            rest, share = replace(law, total=Fixed(Fraction(0), Fraction(1))).at(None)
+            share = share if isinstance(share, Fraction) else as_typed(float(rest), float(share))[1]
+            pairs.append((1 - share * law.total.q, share * law.total.q))
+        elif isinstance(law, Symbolic | Fixed):
+            pairs.append((law.p, law.q))
+        else:
+            p, q = evaluated({name: law}, t)
+            pairs.append((p[..., 0][()], q[..., 0][()]))
+    plain = _stacked(laws, pairs, object)
+    algebra = Algebra(*(plain if t is None else _over_times(plain, t)))
+    given = SymbolicProbabilities(algebra.p, algebra.q)
+    given.algebra = algebra
+    return given
 
 
 def _over_times(given: Probabilities, t: Array) -> Probabilities:
@@ -296,8 +351,7 @@ def _over_times(given: Probabilities, t: Array) -> Probabilities:
     return Probabilities(np.broadcast_to(given.p, shape), np.broadcast_to(given.q, shape))
 
 
-def _stacked(names: Iterable[Name], pairs: list[tuple[Any, Any]]) -> Probabilities:
-    kind = exact_or_float(p for p, _ in pairs)
+def _stacked(names: Iterable[Name], pairs: list[tuple[Any, Any]], kind: type) -> Probabilities:
     shape: tuple[int, ...] = ()
     for name, (p, _) in zip(names, pairs, strict=True):
         if isinstance(p, np.ndarray) and p.shape != shape:

@@ -35,6 +35,8 @@ class Picture:
     <Picture: Block diagram>
     """
 
+    __module__ = "bddrel.results"
+
     def __init__(self, canvas: Canvas, title: str, notes: Iterable[str] = ()) -> None:
         self.title, self.notes = title, tuple(notes)
         canvas.caption(self.notes)

@@ -22,8 +22,13 @@ class Violation(NamedTuple):
     fails: frozenset[Name]
 
 
+Violation.__module__ = "bddrel.results"
+
+
 class CriticalStates(Mapping[Name, frozenset[Name]]):
     """For each relevant component, a set of working others with which it decides the outcome."""
+
+    __module__ = "bddrel.results"
 
     def __init__(self, model: Model, diagram: Diagram) -> None:
         self._model, self._witnesses = model, Witnesses(diagram)
@@ -69,6 +74,8 @@ class Coherence:
     >>> verdict.monotone, verdict.critical["b"]
     (False, frozenset({'a'}))
     """
+
+    __module__ = "bddrel.results"
 
     def __init__(self, model: Model, structure: StructureFunction) -> None:
         diagram = structure.diagram

@@ -68,6 +68,8 @@ class Multilinear(Mapping[Members, int]):
     (3, -1, 0)
     """
 
+    __module__ = "bddrel.results"
+
     def __init__(self, model: Model, structure: StructureFunction) -> None:
         self._model, self._structure = model, structure
 
@@ -218,6 +220,9 @@ class Formations(NamedTuple):
 
     odd: list[tuple[Members, ...]]
     even: list[tuple[Members, ...]]
+
+
+Formations.__module__ = "bddrel.results"
 
 
 def formations(paths: SetFamily, union: Members) -> Formations:

@@ -12,7 +12,8 @@ from .._base.figures import count_text
 from .._base.kernels import Array
 from .._base.limits import checkpoint, limited, reserve
 from .._distributions.laws import exact_or_float, probability_and_complement
-from .._model.data import Probabilities
+from .._model.data import Probabilities, SymbolicProbabilities
+from .._model.symbols import MAX_NESTING, has_symbols, too_long
 
 _TERMS_SHOWN = 12
 _NO_EXPONENT = -(2**30)  # below that of any term
@@ -21,8 +22,9 @@ _NO_EXPONENT = -(2**30)  # below that of any term
 class Polynomial:
     """The reliability h(p) when every component works with the same probability p.
 
-    Call it with a number, an array or a fraction. It sums over the counts of working states, whose
-    terms are all positive, so it stays accurate where the coefficients would cancel.
+    Call it with a number, an array, a fraction or a symbol. For floats it sums over the counts of
+    working states, whose terms are all positive, so it stays accurate where the coefficients would
+    cancel.
 
     Attributes
     ----------
@@ -40,6 +42,8 @@ class Polynomial:
     (3p^2 - 2p^3, (0, 0, 3, -2), 0.5)
     """
 
+    __module__ = "bddrel.results"
+
     def __init__(self, counts: Sequence[int]) -> None:
         self.counts = tuple(map(int, counts))
         powers = np.zeros(len(self.counts), object)
@@ -52,6 +56,8 @@ class Polynomial:
 
     @limited
     def __call__(self, p: Any) -> Any:
+        if has_symbols(p):
+            return sum(c * np.array(p, object)[()] ** j for j, c in enumerate(self.coefficients))
         p, q = probability_and_complement(p, "p")
         if exact_or_float([p]) is object:
             values = np.asarray(np.frompyfunc(self._exactly, 1, 1)(p), object)
@@ -123,6 +129,8 @@ def _scaled(values: Array, shift: Array) -> Any:
 def working_distribution(given: Probabilities) -> Array:
     """Return P(exactly j components work) along the last axis, by multiplying out Π (q + p·y)."""
     *batch, n = given.p.shape
+    if isinstance(given, SymbolicProbabilities) and n > MAX_NESTING and not given.algebra.expands:
+        raise too_long()
     reserve(24 * (n + 1) * np.prod(batch, dtype=float), "the distribution of working components")
     chances = np.full((*batch, n + 1), Fraction(0) if given.exact else 0.0)
     chances[..., 0] += 1
@@ -131,4 +139,6 @@ def working_distribution(given: Probabilities) -> Array:
         one_more = chances[..., : i + 1] * given.p[..., i, None]
         chances[..., : i + 1] *= given.q[..., i, None]
         chances[..., 1 : i + 2] += one_more
+    if isinstance(given, SymbolicProbabilities):
+        return np.asarray(np.frompyfunc(given.algebra.result, 1, 1)(chances))
     return chances

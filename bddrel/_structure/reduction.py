@@ -17,6 +17,7 @@ from .._model.data import event_laws
 from .._model.editing import conditioned
 from .._model.formula import Formula, Op, image_of, variable
 from .._model.model import Model
+from .._model.symbols import Symbolic
 
 Kind: TypeAlias = Literal["series", "parallel"]
 _System = TypeVar("_System")
@@ -34,6 +35,9 @@ class Step(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.parts[0]!r} and {self.parts[1]!r} in {self.kind} become {self.name!r}"
+
+
+Step.__module__ = "bddrel.results"
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +81,9 @@ class Reduction(Generic[_System]):
 
     def _repr_html_(self) -> str:
         return lines_html(self._lines())
+
+
+Reduction.__module__ = "bddrel.results"
 
 
 def _joining_bit(op: Op, kind: Kind) -> int:
@@ -134,15 +141,20 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
 
 
 def _merged_law(step: Step, laws: Mapping[Name, Law]) -> dict[Name, Law]:
-    """Return the merged component's probabilities, if those of both parts are plain numbers."""
+    """Return the merged component's probabilities, if those of both parts are fixed."""
     known = (laws[name] for name in step.parts if name in laws)
-    plain = [Fixed(*law.at(None)) for law in known if not (law.timed or law.uncertain)]
+    plain = [
+        law if isinstance(law, Symbolic) else Fixed(*law.at(None))
+        for law in known
+        if not (law.timed or law.uncertain)
+    ]
     if len(plain) < 2:
         return {}
     a, b = plain
+    kind = Symbolic if Symbolic in (type(a), type(b)) else Fixed
     if step.kind == "series":
-        return {step.name: Fixed(a.p * b.p, a.q + a.p * b.q)}
-    return {step.name: Fixed(a.p + a.q * b.p, a.q * b.q)}
+        return {step.name: kind(a.p * b.p, a.q + a.p * b.q)}
+    return {step.name: kind(a.p + a.q * b.p, a.q * b.q)}
 
 
 def module_sets(model: Model, tree: Formula) -> list[frozenset[Name]]:

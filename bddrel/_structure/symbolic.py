@@ -16,23 +16,27 @@ from .._bdd.transform import restrict
 from .._bdd.votes import vote_diagram
 from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped, variable
 from .._model.model import Model
+from .._model.symbols import MAX_NESTING, MAX_SYMBOLS, too_long
 from .._probability.structure_function import StructureFunction
 from .decomposition import decomposition
 from .domination import Multilinear
 
-MAX_SYMBOLS = 100_000
-MAX_NESTING = 60  # SymPy prints and substitutes by recursion
 MAX_TERMS = 20_000
 
 _CHOSEN_PIVOT_INPUTS = 8
 
 
 def factored(components: Sequence[Name], tree: Formula) -> Any:
+    """Return h in the symbols p_<name>, by its structure."""
+    return by_structure(_symbols(require("sympy", "symbolic"), components), tree)
+
+
+def by_structure(p: Sequence[Any], tree: Formula) -> Any:
     """Return h with a product for each series, a coproduct for each parallel, and pivots."""
     plan = _Plan(tree.n)
     top = plan.tree(tree, [variable(i) for i in range(tree.n)])
     sympy = require("sympy", "symbolic")
-    values = [sympy.Integer(0), *_symbols(sympy, components)]
+    values = [sympy.Integer(0), *p]
 
     def value(literal: int) -> Any:
         return 1 - values[literal >> 1] if literal & 1 else values[literal >> 1]
@@ -145,10 +149,7 @@ class _Plan:
             sum(c.symbols for c in costs) + is_pivot * costs[0].symbols, nesting + is_pivot
         )
         if cost.symbols > MAX_SYMBOLS or cost.nesting > MAX_NESTING:
-            raise LimitError(
-                f"the formula would pass {MAX_SYMBOLS:,} symbols or {MAX_NESTING} nested brackets; "
-                "try polynomial(), multilinear() or reduce()"
-            )
+            raise too_long()
         self.steps.append((is_pivot, tuple(args)))
         self._costs.append(cost)
         literal = 2 * len(self._costs) - 2

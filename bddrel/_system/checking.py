@@ -226,7 +226,7 @@ class Checking(Core):
             raise ModelError(f"the first argument of explain is p; write method={p!r}")
         model = self._model
         asked = any(value is not None for value in (p, q, t))
-        given = (
-            data.probabilities(model, p, q, t) if asked or not data.missing_data(model) else None
-        )
+        given = None
+        if asked or not data.missing_data(model):
+            given = data.probabilities(model, p, q, t, symbols=True)
         return derive(model, self._structure, given, method, pivot, sets)

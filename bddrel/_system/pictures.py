@@ -72,8 +72,9 @@ class Pictures(Core):
         """
         from .._pictures.kinds import draw
 
+        symbols = kind == "derivation"
         asked = probabilities or any(value is not None for value in (p, q, t))
-        given = data.probabilities(self._model, p, q, t) if asked else None
+        given = data.probabilities(self._model, p, q, t, symbols=symbols) if asked else None
         return draw(self._model, self._structure, kind, given, limit, depth)
 
     def __repr__(self) -> str:

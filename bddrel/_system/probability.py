@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from .._base.limits import limited
 from .._base.provenance import merged, recording
@@ -31,6 +31,16 @@ class Probability(Core):
         table : path or pandas.DataFrame, optional
             A CSV file, workbook or frame with a row for each component. The other arguments are
             laid over it.
+
+        Raises
+        ------
+        ModelError
+            For an unknown component, or a value that is no probability or lifetime.
+
+        See Also
+        --------
+        data : The data that a system has.
+        with_common_cause
 
         Examples
         --------
@@ -62,7 +72,9 @@ class Probability(Core):
         ----------
         p, q : number, mapping or array_like, optional
             Probabilities of working or of having failed: one for all components, a mapping laid
-            over the system's own data, or an array whose last axis follows `components`.
+            over the system's own data, or an array whose last axis follows `components`. A Series,
+            a DataFrame or a list of labelled rows is matched by label. A SymPy expression serves
+            in place of any number.
         t : float or array_like, optional
             The time, for components with lifetimes.
         method : str, default "bdd"
@@ -73,8 +85,20 @@ class Probability(Core):
 
         Returns
         -------
-        float, Fraction or numpy.ndarray
-            An array for arrays, and an exact fraction for fractions.
+        float, Fraction, SymPy expression or numpy.ndarray
+            An array for arrays, an exact fraction for fractions, and an expression for symbols.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or a value is no probability.
+        LimitError
+            If time or memory runs out, or the system is too large for `method`.
+
+        See Also
+        --------
+        unreliability : Use it for a small probability of failure, which 1 − h would round away.
+        bounds, explain
 
         Examples
         --------
@@ -98,6 +122,10 @@ class Probability(Core):
 
         The arguments are those of `reliability`.
 
+        See Also
+        --------
+        reliability, gate_probabilities, bounds
+
         Examples
         --------
         >>> import bddrel as br
@@ -108,8 +136,12 @@ class Probability(Core):
 
     @limited
     def _probability(self, outcome: int, p: Any, q: Any, t: Any, method: str, pivot: Any) -> Any:
-        given = data.probabilities(self._model, p, q, t)
+        given = data.probabilities(self._model, p, q, t, symbols=True)
         if method == "bdd" and pivot is None:
+            if isinstance(given, data.SymbolicProbabilities):
+                from .._structure.in_symbols.probability import probability
+
+                return given.shaped(probability(self._structure, given, outcome))
             return given.shaped(self._structure.probability(*given, outcome))
         from .._verification.textbook import textbook_probability
 
@@ -121,11 +153,20 @@ class Probability(Core):
 
         The arguments are those of `reliability`.
 
+        See Also
+        --------
+        bddrel.results.Importance : The formula of each measure.
+        joint_importance, structural_importance, barlow_proschan
+
         Examples
         --------
         >>> import bddrel as br
         >>> br.parse("a & (b | c)").importance(0.5).birnbaum
         {'a': 0.75, 'b': 0.25, 'c': 0.25}
         """
-        given = data.probabilities(self._model, p, q, t)
+        given = data.probabilities(self._model, p, q, t, symbols=True)
+        if isinstance(given, data.SymbolicProbabilities):
+            from .._structure.in_symbols.importance import SymbolicImportance
+
+            return cast(Importance, SymbolicImportance(self._model, self._structure, given))
         return Importance(self._model, self._structure, given)

@@ -52,6 +52,8 @@ class Crosscheck:
     (True, 0.5)
     """
 
+    __module__ = "bddrel.results"
+
     reliability: dict[str, Any]
     unreliability: dict[str, Any]
     monte_carlo: Estimate

@@ -52,6 +52,8 @@ class Derivation:
         h = p₁p₂ = 0.81
     """
 
+    __module__ = "bddrel.results"
+
     reliability: Any
     _text: _Lines
     _latex: _Lines
@@ -126,7 +128,7 @@ def derive(
     value = None
     if given is not None:
         h: Any = working.value
-        value = given.shaped(np.array([h if given.exact else min(abs(float(h)), 1)], given.p.dtype))
+        value = given.shaped(np.full(1, h if given.exact else min(abs(float(h)), 1), given.p.dtype))
     return Derivation(value, tuple(text.lines), tuple(fitted(latex.lines)))
 
 

@@ -50,6 +50,8 @@ class FormulaCheck:
     (False, (0.5, 0.5), 0.75, 1.0)
     """
 
+    __module__ = "bddrel.results"
+
     agree: bool
     witness: tuple[Any, ...] | None = None
     expected: Any = None

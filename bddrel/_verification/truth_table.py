@@ -59,6 +59,8 @@ class TruthTable(Sequence[_Row]):
     ((0, 1), 1)
     """
 
+    __module__ = "bddrel.results"
+
     def __init__(self, model: Model, structure: StructureFunction) -> None:
         self._model, self._structure = model, structure
         self.components = model.components

@@ -98,7 +98,8 @@ def _simulate_packed(formula: Formula, packed: Array) -> Array:
 
 def _add_up(levels: list[Array], outcome: int, p: Array, q: Array) -> Array:
     scale = 1
-    if exact := p.dtype.hasobject:  # whole numbers add far faster than fractions
+    # Whole numbers add far faster than fractions.
+    if exact := p.dtype.hasobject and all(isinstance(x, Fraction | int) for x in p.flat):
         denominators = np.frompyfunc(lambda x: x.denominator, 1, 1)(p)
         p, q = (np.frompyfunc(int, 1, 1)(side * denominators) for side in (p, q))
     below = np.empty((0, len(p)), p.dtype)

@@ -8,8 +8,9 @@ import numpy as np
 from ..._base.errors import ModelError
 from ..._base.kernels import Array
 from ..._base.names import suggestion
-from ..._model.data import Probabilities
+from ..._model.data import Probabilities, SymbolicProbabilities
 from ..._model.model import Model
+from .effort import too_large
 from .enumeration import enumeration
 from .expansions import inclusion_exclusion, multiplication
 from .factoring import factoring
@@ -20,6 +21,7 @@ _RULES = {
     "inclusion-exclusion": inclusion_exclusion,
 }
 METHODS = (*_RULES, "factoring")
+MAX_IN_SYMBOLS = 16
 
 
 def textbook_probability(
@@ -39,6 +41,8 @@ def textbook_outcomes(model: Model, given: Probabilities, method: str, pivot: An
         )
     if pivot is not None and method != "factoring":
         raise ModelError(f"pivot is for method='factoring', not for {method!r}")
+    if isinstance(given, SymbolicProbabilities) and model.formula.n > MAX_IN_SYMBOLS:
+        raise too_large(method, f"in symbols it takes at most {MAX_IN_SYMBOLS} components")
     shape = (int(np.prod(given.p.shape[:-1])), model.formula.n)
     p, q = given.p.reshape(shape), given.q.reshape(shape)
     if method == "factoring":

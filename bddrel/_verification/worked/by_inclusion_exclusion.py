@@ -107,7 +107,7 @@ class InclusionExclusion:
             terms[2:-1] = [(signs[2], say.signs("…"))]
         value = None
         if self._chances:
-            value = (first < 0) + sum(s * x for s, x in zip(signs, self._sums, strict=False))
+            value = int(first < 0) + sum(s * x for s, x in zip(signs, self._sums, strict=False))
         relation = "=" if k == len(self._rounds) else "≤" if signs[-1] > 0 else "≥"
         start = [] if self._by_paths else [(1, "1")]
         sheet.equation("h", start + terms, sheet.probability(value), sign=relation)

@@ -12,6 +12,7 @@ from ..._base.figures import number_text, probability_text
 from ..._base.limits import checkpoint
 from ..._base.names import Name
 from ..._model.data import Probabilities
+from ..._model.symbols import as_expression, as_typed
 from .notation import Notation
 
 Lines: TypeAlias = list[tuple[int, str]]  # each with its depth of indentation
@@ -28,8 +29,8 @@ _WORKING_DIGITS = 400  # alternating sums cancel, and must still give any float 
 
 def figure(say: Notation, value: Any, complement: Any = None) -> str:
     """Return a value as it is printed. A probability comes with its `complement`."""
-    if hasattr(value, "free_symbols"):
-        return say.expression(value)
+    if hasattr(value, "as_expr"):
+        return say.expression(as_expression(value))
     if isinstance(value, Fraction) and value.denominator <= _LONGEST_FRACTION:
         return say.signs(str(value).replace("-", "−"))
     if isinstance(value, Decimal):
@@ -63,14 +64,8 @@ def long_decimals() -> Iterator[None]:
         yield
 
 
-def _decimals(p: float, q: float) -> tuple[Decimal, Decimal]:
-    """Start from the one of two floats that the user typed, or else from the smaller."""
-    if (1 - p == q) != (1 - q == p):
-        from_p = 1 - p == q
-    else:
-        from_p = len(repr(p)) <= len(repr(q)) if 1 - p == q else p < q
-    typed = Decimal(repr(p if from_p else q))
-    return (typed, 1 - typed) if from_p else (1 - typed, typed)
+def _decimals(p: float, q: float) -> list[Decimal]:
+    return [Decimal(side.numerator) / side.denominator for side in as_typed(p, q)]
 
 
 class Sheet:

@@ -1,0 +1,1 @@
+"""Analyses of components that have SymPy expressions for their probabilities."""
