@@ -20,7 +20,7 @@ def distribution_to_json(law: Distribution) -> dict[str, Any]:
     given = dict(zip([*shapes, "loc", "scale"], getattr(source, "args", ()), strict=False))
     given.update(getattr(source, "kwds", {}))
     for kind, keys in _NEW_STYLE.items():
-        if isinstance(source, getattr(stats, kind)):
+        if isinstance(source, getattr(stats, kind, ())):  # older releases lack some
             name, given = kind, {key: getattr(source, key) for key in keys}
     parameters = {key: float(number) for key, number in given.items()}
     if _made(name, parameters) != law:
@@ -42,9 +42,9 @@ def _made(name: str, parameters: dict[str, float]) -> Distribution | None:
     from scipy import stats
 
     family = vars(stats).get(name)
-    if name not in _NEW_STYLE and not isinstance(family, stats.rv_continuous):
+    if family is None or not (name in _NEW_STYLE or isinstance(family, stats.rv_continuous)):
         return None
     try:
-        return Distribution(vars(stats)[name](**parameters))
+        return Distribution(family(**parameters))
     except (TypeError, ValueError, ArithmeticError, RuntimeError):
         return None
