@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 ENGINES = ("auto", "dd", "oxidd")
+DEFAULT_TOLERANCE = 1e-10
 _INHERIT: Any = ...
 
 
@@ -25,6 +27,12 @@ class Options(NamedTuple):
     memory_limit: float | None = None
     progress: Callable[[str], object] | bool | None = None
     executor: Executor | None = None
+    tolerance: float | None = None
+
+    @property
+    def allowed_error(self) -> float:
+        """The relative error that a probability may have."""
+        return DEFAULT_TOLERANCE if self.tolerance is None else float(self.tolerance)
 
 
 _DEFAULTS = Options()
@@ -43,8 +51,9 @@ def options(
     memory_limit: float | None = _INHERIT,
     progress: Callable[[str], object] | bool | None = _INHERIT,
     executor: Executor | None = _INHERIT,
+    tolerance: float | None = _INHERIT,
 ) -> Iterator[None]:
-    """Set the engine, limits, progress reports and executor inside a ``with`` block.
+    """Set the engine, limits, tolerance, progress reports and executor inside a ``with`` block.
 
     The settings belong to the current thread. One that is left out keeps the value of the
     enclosing block, or else its default.
@@ -63,6 +72,11 @@ def options(
         standard error.
     executor : concurrent.futures.Executor, optional
         Runs pivot subproblems, the tops of a model and uncertainty samples.
+    tolerance : float, default 1e-10
+        The relative error allowed in the smaller of reliability and unreliability. Where proved
+        bounds get this close before any exact method ends, the answer is their midpoint. 0 allows
+        exact methods only, and fractions always get them. Once a tolerance is set, importance may
+        come from bounds too, with each criticality this close absolutely.
 
     Examples
     --------
@@ -71,9 +85,8 @@ def options(
     ...     br.parallel("a", "b").reliability(0.5)
     0.75
     """
-    given = zip(
-        Options._fields, (engine, time_limit, memory_limit, progress, executor), strict=True
-    )
+    values = engine, time_limit, memory_limit, progress, executor, tolerance
+    given = zip(Options._fields, values, strict=True)
     changes: dict[str, Any] = {key: value for key, value in given if value is not _INHERIT}
     chosen = _current.get()._replace(**changes)
     _validate(chosen)
@@ -91,6 +104,11 @@ def _validate(chosen: Options) -> None:
         limit = getattr(chosen, key)
         if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) > 0):
             raise ModelError(f"{key} must be a positive number or None, not {limit!r}")
+    if (tolerance := chosen.tolerance) is not None and (
+        isinstance(tolerance, bool)
+        or not (isinstance(tolerance, numbers.Real) and 0 <= float(tolerance) < math.inf)
+    ):
+        raise ModelError(f"tolerance must be a number, 0 or more, such as 1e-6, not {tolerance!r}")
     if not (isinstance(chosen.progress, bool | None) or callable(chosen.progress)):
         raise ModelError(f"progress must be a function, True or None, not {chosen.progress!r}")
     if chosen.executor is not None and not hasattr(chosen.executor, "submit"):

@@ -23,6 +23,18 @@ def lightest_first(formula: Formula) -> list[int]:
     return _depth_first(formula, [(leaves, depth) for depth, leaves in _shapes(formula)])
 
 
+def shallowest_first(formula: Formula) -> list[int]:
+    """Walk breadth first, so that the variables nearest the top come first."""
+    queue = [formula.top >> 1]
+    seen = set(queue)
+    for node in queue:
+        for arg in formula.gates[node - formula.n - 1].args if node > formula.n else ():
+            if arg >> 1 not in seen:
+                seen.add(arg >> 1)
+                queue.append(arg >> 1)
+    return [node - 1 for node in queue if 0 < node <= formula.n]
+
+
 def _shapes(formula: Formula) -> list[tuple[float, float]]:
     """Return each node's depth, and its number of leaves if it were written out as a tree."""
     depths, leaves = [0.0] * (formula.n + 1), [1.0] * (formula.n + 1)

@@ -30,7 +30,6 @@ _FIRST_BUDGET = 30_000
 _GROWTH = 3
 _ANNEALING_EFFORT = 30  # arguments visited, for each step that a challenger may build
 _ROUNDS_BEFORE_SIFTING = {"auto": 5, "dd": 2}
-_ROUNDS_BEFORE_SLOW = 6
 _FIXED_ORDERS = [orders.lightest_first, orders.nearest_first, orders.heaviest_first]
 
 
@@ -55,11 +54,12 @@ class _Entrant:
 
     def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
+        self.first_budget = max(_FIRST_BUDGET, 8 * len(attempt.program.rows))
         self._positions: list[int] = []
 
     def climb(self, rung: int, abandon: _Abandon) -> bool:
         """Work up to the budget of `rung`, and return whether the diagram is built."""
-        attempt, first = self.attempt, max(_FIRST_BUDGET, 8 * len(self.attempt.program.rows))
+        attempt, first = self.attempt, self.first_budget
         while len(self._positions) <= rung and attempt.diagram is None and not abandon():
             attempt.advance(first * _GROWTH ** len(self._positions), abandon)
             self._positions.append(attempt.position)
@@ -128,8 +128,8 @@ class _Race:
         self._runner_up = _take_best(field) if field else None
         self._rounds_led = self._rounds_led + 1 if self._leader is leader else 1
         self._round += 1
-        if self._when_slow and not self._winner and self._round >= _ROUNDS_BEFORE_SLOW:
-            self._when_slow(_FIRST_BUDGET * _GROWTH ** (self._round + 1))
+        if self._when_slow and not self._winner:
+            self._when_slow(leader.first_budget * _GROWTH ** (self._round + 1))
 
     def _challengers(self, abandon: _Abandon) -> Iterator[_Entrant]:
         formula, rung = self._formula, self._round

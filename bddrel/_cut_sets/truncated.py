@@ -30,8 +30,8 @@ def low_order_cuts(formula: Formula, largest: int) -> Diagram:
         program.rows, Cutting(weights, 1, thresholds, by_reach=True), 64 * len(program.rows)
     )
     assert found is not None
-    level, low, high = found.nodes.T
-    diagram = tidy(formula.n, level, low, high, program.tests, int(found.registers[-1]))
+    level, low, high = found.nodes[:, :3].T
+    diagram = tidy(formula.n, level, low, high, program.tests, found.root)
     return cut_family(diagram, monotone=False)
 
 

@@ -4,6 +4,7 @@ Each AND or OR is applied breadth first, so the probability of reaching every pa
 before the pair is expanded. Since a program has no negations, the result bounds the true function.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ..._base.limits import checkpoint, reserve
 from ..._bdd.operations import AND, COUNT, DONE, FULL, NEXT, NODE, PAUSED, at_once, find_or_add
 
 # More places in the state, after the machine's first two.
-_PAIRS, _VISITED, _BUILT, _LEVEL, _CUTS = 2, 3, 4, 5, 6
+_PAIRS, _VISITED, _BUILT, _LEVEL, _CUTS, _STEPS = 2, 3, 4, 5, 6, 7
 # The columns of a pair. LINK is the next pair waiting at its level, and later the level itself.
 _A, _B, _LINK, _LOW, _HIGH, _RESULT, _SLOT, _VISIT = range(8)
 _SLICE = 1 << 19
@@ -29,21 +30,38 @@ class Cutting(NamedTuple):
     thresholds: Array
     spared: int = 0  # a row is not cut before it has this many pairs
     by_reach: bool = False  # whether to cut by the reach alone, and always to a terminal
+    heaviest: bool = False  # whether a set of paths weighs as its heaviest, not as their sum
 
 
 class Truncated(NamedTuple):
-    """Nodes as rows of (level, low, high), with P(false) and P(true), and each register's node."""
+    """Nodes as rows that begin (level, low, high), with P(false) and P(true), and each register's node."""
 
     nodes: Array
     values: Array
     registers: Array
     cuts: int
+    pairs: Array  # by row, how many it visited
+    largest_cut: Array  # by row, the largest reach times error that it cut
+
+    @property
+    def root(self) -> int:
+        """The node of the result."""
+        return int(self.registers[-1])
+
+    @property
+    def outcomes(self) -> list[float]:
+        """The result's P(false) and P(true)."""
+        return self.values[self.root].tolist()  # type: ignore[no-any-return]
 
 
 def truncated(
-    rows: Array, cutting: Cutting, expected_nodes: int, abandon: Callable[[], bool] = lambda: False
+    rows: Array,
+    cutting: Cutting,
+    expected_nodes: int,
+    abandon: Callable[[], bool] = lambda: False,
+    most_pairs: float = math.inf,
 ) -> Truncated | None:
-    """Run a program, or return None once `abandon()` is true."""
+    """Run a program, or return None once `abandon()` is true or it has visited `most_pairs`."""
     capacity = 1 << max(8, expected_nodes.bit_length())
     while not abandon():
         reserve(capacity * _BYTES_PER_NODE, "tighter bounds")
@@ -53,16 +71,26 @@ def truncated(
         pairs = np.zeros((capacity // 4, 8), np.int32), np.zeros(capacity // 4)
         queues = np.zeros(capacity // 2, np.int32), np.zeros(len(cutting.weights), np.int32)
         registers = np.append([0, 1], np.zeros(len(rows), np.int32)).astype(np.int32)
-        state = np.array([2, 0, 0, 0, 0, 0, 0], np.int64)
+        state = np.array([2, 0, 0, 0, 0, 0, 0, 0], np.int64)
+        notes = np.zeros(len(rows), np.int64), np.zeros(len(rows))
         status = PAUSED
         while status == PAUSED and not abandon():
             checkpoint()
-            status = _run(4 * capacity, rows, registers, *cutting, *store, *pairs, *queues, state)
+            if state[_STEPS] > most_pairs:
+                return None
+            tables = *store, *pairs, *queues, *notes
+            status = _run(4 * capacity, rows, registers, *cutting, *tables, state)
+            del tables
         if status == DONE:
-            return Truncated(nodes[: state[COUNT], :3], values, registers, int(state[_CUTS]))
+            return Truncated(nodes[: state[COUNT]], values, registers, int(state[_CUTS]), *notes)
         del nodes, values, store, pairs, queues
         capacity *= 4 if capacity < 1 << 22 else 2
     return None
+
+
+@inlined
+def _joined(first: float, second: float, heaviest: bool) -> float:
+    return max(first, second) if heaviest else first + second
 
 
 @inlined
@@ -112,6 +140,7 @@ def _run(
     thresholds: Array,
     spared: int,
     by_reach: bool,
+    heaviest: bool,
     nodes: Array,
     values: Array,
     table: Array,
@@ -119,6 +148,8 @@ def _run(
     reach: Array,
     index: Array,
     waiting: Array,
+    visited: Array,
+    largest_cut: Array,
     state: Array,
 ) -> int:
     for _ in range(_SLICE):
@@ -135,6 +166,8 @@ def _run(
             pair = int(waiting[level])
             waiting[level] = pairs[pair, _LINK]
             state[_VISITED] += 1
+            state[_STEPS] += 1
+            visited[here] += 1
             pairs[state[_VISITED], _VISIT] = pair
             a, b, flow = int(pairs[pair, _A]), int(pairs[pair, _B]), reach[pair]
             reach[pair] = 0.0
@@ -142,6 +175,7 @@ def _run(
             if flow * error < thresholds[here] and state[_PAIRS] > spared:
                 pairs[pair, _LOW] = pairs[pair, _HIGH] = stand_in
                 state[_CUTS] += 1
+                largest_cut[here] = max(largest_cut[here], flow * error)
                 continue
             pairs[pair, _LINK] = level
             for branch in range(2):
@@ -150,7 +184,7 @@ def _run(
                 child = at_once(op, x, y)
                 if child < 0:
                     child = -_enqueue(nodes, pairs, index, waiting, state, x, y)
-                    reach[-child] += flow * weights[level, branch]
+                    reach[-child] = _joined(reach[-child], flow * weights[level, branch], heaviest)
                 pairs[pair, _LOW + branch] = child
             continue
         if state[_PAIRS]:  # on the way up: the children of the lowest pair are ready
@@ -176,9 +210,10 @@ def _run(
         if low != high:
             node = find_or_add(nodes, table, state, level, low, high)
             for outcome in range(2):
-                values[node, outcome] = (
-                    weights[level, 0] * values[low, outcome]
-                    + weights[level, 1] * values[high, outcome]
+                values[node, outcome] = _joined(
+                    weights[level, 0] * values[low, outcome],
+                    weights[level, 1] * values[high, outcome],
+                    heaviest,
                 )
         pairs[pair, _RESULT] = node
         if state[_BUILT] == state[_PAIRS]:

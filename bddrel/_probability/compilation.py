@@ -1,0 +1,115 @@
+"""The building of one formula's diagram: where it runs, who may overtake it, and past failures."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import time
+import weakref
+from collections.abc import Callable, Collection, Iterable
+from typing import TypeVar
+
+from .._base.errors import LimitError, OutOfMemoryError
+from .._base.limits import Once, active_budget
+from .._base.options import current_options
+from .._base.remote import RemoteJob
+from .._compiler.compiler import Compiled, compile_formula
+from .._model.formula import Formula
+
+_T = TypeVar("_T")
+
+# About half a second of building. A diagram that is done by then meets no rival.
+RIVALS_JOIN_AT = 7_000_000
+
+
+class _Overtaken(Exception):
+    """Ends a compilation that only one answer was waiting for."""
+
+
+class Compilation:
+    """A diagram that is built on first need, here or on the user's executor."""
+
+    def __init__(self, formula: Formula, compiled: Compiled | None = None) -> None:
+        self._formula = formula
+        self._compiled = Once(compiled)
+        self._siblings: Collection[Compilation] = ()
+        self._remote: RemoteJob[Formula, Compiled] | None = None
+        self._failed_after = -1.0  # the seconds of the longest try that met a limit
+        self._overflowed: tuple[object, str] = (None, "")  # when memory ran out, and the message
+        self._overtaken_at = 0  # the most steps after which a rival has won
+
+    @staticmethod
+    def link(tops: Iterable[Compilation]) -> None:
+        """Mark the tops of one model, so that an executor gets them all when one is needed."""
+        siblings = weakref.WeakSet(tops)
+        for top in siblings:
+            top._siblings = siblings
+
+    @property
+    def done(self) -> Compiled | None:
+        """The diagram, if it has been built."""
+        return self._compiled.value
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether a try has met a limit, or has been overtaken."""
+        return self._failed_after >= 0 or self._overtaken_at > 0
+
+    def would_fail_within(self, seconds: float) -> bool:
+        """Return whether earlier tries show that compiling now, for so long, is no use."""
+        return self.done is None and (self._overflows() or seconds <= self._failed_after)
+
+    def result(self) -> Compiled:
+        """Return the diagram, however long it takes."""
+        return self._compiled.get(self._compile)
+
+    def race(self, rival: Callable[[int], _T | None]) -> _T | None:
+        """Build the diagram and return None, unless `rival` has an answer sooner.
+
+        The rival takes a turn after each round of a slow build, and is told the steps that the next
+        would have. Turns are counted in steps, not seconds, so the winner is always the same.
+        """
+        answers: list[_T] = []
+
+        def take_turn(steps: int) -> None:
+            if steps >= RIVALS_JOIN_AT and (answer := rival(steps)) is not None:
+                answers.append(answer)
+                self._overtaken_at = max(self._overtaken_at, steps)
+                raise _Overtaken
+
+        with contextlib.suppress(_Overtaken):
+            if self.done is None:
+                take_turn(self._overtaken_at)  # the diagram is known to need more than that
+            self._compiled.get(lambda: self._compile(take_turn))
+        if not answers:
+            return None
+        gc.collect()  # the abandoned tables must not count against what follows
+        return answers[0]
+
+    def _compile(self, when_slow: Callable[[int], None] | None = None) -> Compiled:
+        chosen, started = current_options(), time.monotonic()
+        if self._overflows():
+            raise OutOfMemoryError(self._overflowed[1])
+        try:
+            if chosen.executor is not None and len(self._siblings) > 1:
+                for top in (self, *self._siblings):
+                    if not top.done and (not top._remote or top._remote.options != chosen):
+                        top._remote = RemoteJob(compile_formula, top._formula)
+            remote, self._remote = self._remote, None
+            if remote is not None and (remote.options == chosen or remote.succeeded()):
+                return remote.result()
+            return compile_formula(self._formula, when_slow)
+        except LimitError as error:
+            self._failed_after = max(self._failed_after, time.monotonic() - started)
+            if isinstance(error, OutOfMemoryError):
+                self._overflowed = _memory_conditions(), str(error)
+            raise
+
+    def _overflows(self) -> bool:
+        return self._overflowed[0] is not None and self._overflowed[0] == _memory_conditions()
+
+
+def _memory_conditions() -> object:
+    """Return what decides whether a diagram fits. Under the default limit, that is one budget."""
+    chosen = current_options()
+    return chosen.engine, chosen.memory_limit or active_budget()

@@ -1,0 +1,161 @@
+"""The race for a probability, between the diagram, summing out, and bounds that close in."""
+
+from __future__ import annotations
+
+import gc
+import time
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._base.errors import OutOfMemoryError
+from .._base.kernels import Array
+from .._base.limits import Once
+from .._base.options import current_options
+from .._bdd.probability import probability
+from .._model.formula import Formula
+from .compilation import RIVALS_JOIN_AT, Compilation
+
+if TYPE_CHECKING:
+    from .anytime.closing import ClosingBounds
+    from .elimination import Elimination
+    from .reduced_tree import EasyModules
+
+_ELIMINATION_JOINS_AT = 60_000_000  # steps of the diagram; planning alone takes seconds
+_GROWTH = 3
+
+
+class Answer(NamedTuple):
+    """How a probability was found. `outcomes` are P(fails) and P(works)."""
+
+    route: str
+    proved_error: float = 0.0
+    outcomes: Any = None
+    limits: Array | None = None  # from bounds: the lower ones on both outcomes, and the upper
+    seconds: float = 0.0
+
+
+_BY_DIAGRAM = Answer("diagram")
+
+
+class Routes:
+    """Finds a formula's probabilities, and remembers the last that did without the diagram."""
+
+    def __init__(self, formula: Formula, compilation: Compilation) -> None:
+        self._formula, self._compilation = formula, compilation
+        self._easy_modules: Once[EasyModules] = Once()
+        self._elimination: Once[Elimination] = Once()
+        self._kept: tuple[Array, Array, Answer] | None = None
+        self.last = _BY_DIAGRAM
+
+    @property
+    def easy_modules(self) -> EasyModules:
+        """The formula split into what is quick to compile and the rest."""
+        from .reduced_tree import EasyModules
+
+        return self._easy_modules.get(lambda: EasyModules(self._formula))
+
+    def probability(self, p: Array, q: Array, outcome: int) -> Array:
+        """Return the probability of an outcome. That of the other is kept for the next call."""
+        if (answer := self._without_diagram(p, q)) is None:
+            found = probability(self._compilation.result().diagram, p, q, outcome)
+        else:
+            found = np.array(np.minimum(answer.outcomes[outcome], 1), p.dtype)
+        self.last = answer or _BY_DIAGRAM
+        return found
+
+    def answer(self, p: Array, q: Array) -> Answer:
+        """Return the probabilities of both outcomes, and how they were found."""
+        if answer := self._without_diagram(p, q):
+            return answer
+        diagram = self._compilation.result().diagram
+        return Answer("diagram", outcomes=[probability(diagram, p, q, side) for side in (0, 1)])
+
+    def _without_diagram(self, p: Array, q: Array) -> Answer | None:
+        if self._compilation.done or any(gate.block for gate in self._formula.gates):
+            return None  # no other route can see into a block
+        return self._remembered(p, q) or self._race(p, q)
+
+    def _remembered(self, p: Array, q: Array) -> Answer | None:
+        if (kept := self._kept) is None or kept[0].dtype != p.dtype:
+            return None
+        same = np.array_equal(kept[0], p) and np.array_equal(kept[1], q)
+        close = 2 * kept[2].proved_error <= current_options().allowed_error
+        return kept[2] if same and close else None
+
+    def _race(self, p: Array, q: Array) -> Answer | None:
+        started, rivals = time.perf_counter(), _Rivals(self, p, q)
+        try:
+            if (answer := self._compilation.race(rivals.take_turn)) is None:
+                return None
+        except OutOfMemoryError:
+            answer = None
+        if answer is None:
+            gc.collect()  # the abandoned tables must not count against what follows
+            answer = rivals.finish() or self._by_pivoting(p, q)
+        answer = answer._replace(seconds=time.perf_counter() - started)
+        self._kept = p.copy(), q.copy(), answer
+        return answer
+
+    def by_elimination(self, steps: float, p: Array, q: Array) -> Answer | None:
+        """Sum out events and gates, if that takes about as long as `steps`, or less."""
+        from .elimination import Elimination
+
+        elimination = self._elimination.get(lambda: Elimination(self.easy_modules))
+        if not elimination.beats(steps, p):
+            return None
+        return Answer("elimination", outcomes=elimination.outcomes(p, q))
+
+    def _by_pivoting(self, p: Array, q: Array) -> Answer:
+        from .pivoting import pivoted_probabilities
+
+        return Answer("pivoting", outcomes=pivoted_probabilities(self._formula, p, q))
+
+
+class _Rivals:
+    """The routes that need no diagram, for one batch of probabilities."""
+
+    def __init__(self, routes: Routes, p: Array, q: Array) -> None:
+        self._routes, self._p, self._q = routes, p, q
+        self._tolerance = 0.0 if p.dtype.hasobject else current_options().allowed_error
+        self._bounds: ClosingBounds | None = None
+        self._steps = RIVALS_JOIN_AT
+
+    def take_turn(self, steps: int) -> Answer | None:
+        """Work for a share of the time that the diagram's next `steps` would take."""
+        self._steps = steps
+        if answer := self._by_bounds(steps):
+            return answer
+        if steps < _ELIMINATION_JOINS_AT:
+            return None
+        try:
+            return self._routes.by_elimination(steps, self._p, self._q)
+        except OutOfMemoryError:  # which says nothing about the diagram
+            return None
+
+    def finish(self) -> Answer | None:
+        """Go on alone, once the diagram is out of the race."""
+        while self._tolerance:
+            if answer := self.take_turn(_GROWTH * self._steps):
+                return answer
+        gc.collect()
+        return self._routes.by_elimination(np.inf, self._p, self._q)
+
+    def _by_bounds(self, steps: int) -> Answer | None:
+        if not self._tolerance:
+            return None
+        from .anytime.closing import ClosingBounds
+
+        try:
+            if self._bounds is None:
+                tree = self._routes.easy_modules.reduced(self._p, self._q)
+                self._bounds = ClosingBounds(tree, self._tolerance, self._routes.easy_modules.rounding)
+            if self._bounds.take_turn(steps):
+                found = self._bounds
+                return Answer("bounds", found.proved_error, found.outcomes, found.limits)
+            if not self._bounds.exhausted:
+                return None
+        except OutOfMemoryError:
+            pass
+        self._bounds, self._tolerance = None, 0.0
+        return None
