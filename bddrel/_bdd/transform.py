@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.kernels import Array, Kernel
 from .._base.limits import checkpoint, reserve
-from .diagram import Diagram
+from .diagram import Diagram, tidy
 from .workspace import reduced
 
 
@@ -75,8 +75,8 @@ def restrict(diagram: Diagram, states: Mapping[int, int]) -> Diagram:
     return reduced(flat.n, flat.level, low, high, flat.tests, flat.root)
 
 
-def flatten(diagram: Diagram) -> Diagram:
-    """Return the same function as one diagram, with each module written out in place."""
+def flatten(diagram: Diagram, as_sets: bool = False) -> Diagram:
+    """Return the same function, or family of minimal sets, with each module written out."""
     if diagram.is_flat:
         return diagram
     roots = diagram.module_roots.tolist()
@@ -109,7 +109,16 @@ def flatten(diagram: Diagram) -> Diagram:
     nodes = np.zeros((3, size), np.int32)
     scratch = np.zeros(diagram.size, np.int32), np.zeros((len(roots), 4), np.int32)
     arrays = (diagram.level, diagram.low, diagram.high, diagram.tests)
-    _write_out(size, *arrays, firsts, flat_level, nodes, *scratch)
+    # A module of sets is left without taking any only by the low edges from its root.
+    exits = np.full(diagram.size, not as_sets)
+    for node in roots if as_sets else ():
+        last = node
+        while diagram.low[last]:
+            last = diagram.low[last]
+        exits[last] = True
+    _write_out(size, *arrays, firsts, exits, flat_level, nodes, *scratch)
+    if as_sets:
+        return tidy(diagram.n, nodes[0], nodes[1], nodes[2], diagram.tests[order], size - 1)
     return reduced(diagram.n, nodes[0], nodes[1], nodes[2], diagram.tests[order], size - 1)
 
 
@@ -120,6 +129,7 @@ def _write_out(
     high: Array,
     tests: Array,
     firsts: Array,
+    exits: Array,
     flat_level: Array,
     nodes: Array,
     image: Array,
@@ -130,7 +140,7 @@ def _write_out(
     node, if_failed, if_working = int(firsts[root]), 0, 1
     count, depth = 2, 0
     while True:
-        image[0], image[1] = if_failed, if_working
+        image[0], image[1] = if_failed if exits[node] else 0, if_working
         test = tests[level[node]]
         if test < 0:
             stack[depth, 0], stack[depth, 1] = node, root

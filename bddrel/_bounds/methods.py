@@ -26,6 +26,8 @@ MAX_PRODUCTS = 1_000_000
 DEFAULT_DEPTH = 2
 
 _PRODUCTS_FOR_BEST = 20_000
+_UNDERFLOW = 2.0**-1000  # what 2^74 products lose at the most
+_BELOW_ONE = 1 - 2.0**-53
 _SIMPLE: dict[str, Callable[[Union], EventBounds]] = {
     "sum": Union.first_sum,
     "esary-proschan": Union.as_if_independent,
@@ -109,10 +111,25 @@ def bounds(
     else:
         enclose, method = _from_sets(structure, method, depth)
         found = [enclose(p, q) for p, q in vectors]
+    if not given.exact or method == "anytime":
+        found = [_past_underflow(row, *vector) for row, vector in zip(found, vectors, strict=True)]
     kind = Fraction if given.exact else float
     table = np.array([[kind(x) for x in row] for row in found], given.p.dtype).reshape(-1, 4)
     lower, upper, *unreliability = (given.shaped(column) for column in table.T)
     return Bounds(lower, upper, tuple(unreliability), method)
+
+
+def _past_underflow(found: EventBounds, p: Array, q: Array) -> EventBounds:
+    """Widen bounds by more than all the products that can have underflowed on the way to them."""
+    chances = np.array([p, q], float)
+    smallest = np.where(chances > 0, chances, 1).min(axis=0)
+    if np.array_equal(chances > 0, [p > 0, q > 0]) and np.log(smallest).sum() > np.log(_UNDERFLOW):
+        return found
+    works, fails = (
+        (min(max(lower - _UNDERFLOW, 0), _BELOW_ONE), min(upper + _UNDERFLOW, 1))
+        for lower, upper in (found[:2], found[2:])
+    )
+    return EventBounds(*works, *fails)
 
 
 def _anytime(structure: StructureFunction, vectors: list[tuple[Array, Array]]) -> list[EventBounds]:

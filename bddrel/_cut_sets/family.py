@@ -5,8 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-import sys
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Generator, Set
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -24,17 +23,18 @@ from .._bdd.diagram import Diagram
 from .._model.data import Probabilities, missing_data, probabilities, timing
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
-from .low_order import sets_up_to
+from .counted_set import CountedSet
+from .low_order import sets_up_to, truncation_pays
 
 MAX_RANKED = 1_000_000
-MAX_LISTED = 20_000_000
 MAX_TABLE_ROWS = 1_000_000
 
+_ROUNDING = 1e-13
 _SETS_SHOWN = 10
 _QUICK_COMPONENTS, _QUICK_GATES, _QUICK_NODES = 10, 100, 2_000
 
 
-class SetFamily(Set[frozenset[Name]]):
+class SetFamily(CountedSet):
     """Minimal cuts, minimal paths or prime implicants: a lazy set of frozensets, smallest first.
 
     Examples
@@ -53,9 +53,11 @@ class SetFamily(Set[frozenset[Name]]):
         kind: str,
         make: Callable[[int], Diagram],
         largest: int | None = None,
+        structure: StructureFunction | None = None,
     ) -> None:
         # `make(k)` returns a family that is right at least for the sets of up to k members.
         self._model, self._kind, self._make = model, kind, make
+        self._structure = structure  # if these are all of its minimal sets, up to the order
         self._largest = len(model.components) if largest is None else largest
         self._made = Once[Diagram]()
 
@@ -117,7 +119,7 @@ class SetFamily(Set[frozenset[Name]]):
         [frozenset({'a'})]
         """
         largest = min(self._largest, whole_number(k, "the order"))
-        family = type(self)(self._model, self._kind, self._make, largest)
+        family = type(self)(self._model, self._kind, self._make, largest, self._structure)
         family._made.value = self._made.value
         return family
 
@@ -139,7 +141,8 @@ class SetFamily(Set[frozenset[Name]]):
     ) -> list[tuple[frozenset[Name], Any]]:
         """Return the `k` most probable sets with their probabilities, best first.
 
-        A cut's probability is that all its members have failed; a path's, that all work.
+        A cut's probability is that all its members have failed; a path's, that all work. The
+        answer is exact, but does not wait for a diagram that is slow to build.
 
         Parameters
         ----------
@@ -158,8 +161,48 @@ class SetFamily(Set[frozenset[Name]]):
         if k > MAX_RANKED and (k := min(k, self.count())) > MAX_RANKED:
             raise LimitError(f"most_probable ranks at most {MAX_RANKED:,} sets; ask for fewer")
         weights, chance = self._chances("most_probable", p, q, t)
-        found = itertools.islice(listing.sets_by_weight(self._diagram, weights, self._largest), k)
+        family = self._diagram_with(weights, count=k)
+        found = itertools.islice(listing.sets_by_weight(family, weights, self._largest), k)
         return sorted(((self._named(s), chance(s)) for s in found), key=lambda pair: -pair[1])
+
+    def above(self, cut_off: Any, p: Any = None, *, q: Any = None, t: Any = None) -> SetFamily:
+        """Return the family of all the sets whose probability is at least `cut_off`.
+
+        No set is lost, but the family does not wait for a diagram that is slow to build.
+
+        Parameters
+        ----------
+        cut_off : number
+            From 0 to 1. A product of floats that misses it only by rounding counts as equal.
+        p, q, t : optional
+            As for `most_probable`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> list(br.parse("a & (b | c)").minimal_cuts().above(0.05, q=0.1))
+        [frozenset({'a'})]
+        """
+        real = isinstance(cut_off, numbers.Real) and not isinstance(cut_off, bool)
+        if not (real and 0 <= cut_off <= 1):
+            raise ModelError(f"the cut-off must be a probability, from 0 to 1, not {cut_off!r}")
+        weights = self._chances("above", p, q, t)[0]
+        exact = weights.dtype.hasobject and isinstance(cut_off, numbers.Rational)
+        least = Fraction(cut_off) if exact else float(cut_off) * (1 - _ROUNDING)
+        make = partial(_above, self, weights if exact else weights.astype(float), least)
+        return type(self)(self._model, self._kind, make, self._largest)
+
+    def _diagram_with(self, weights: Array, count: int | None = None, least: Any = 0) -> Diagram:
+        """Return a family that is right for the `count` heaviest sets, or those from `least` up."""
+        structure = self._structure
+        if structure is None or self._made.value is not None or (count is None and not least):
+            return self._diagram
+        if structure.if_compiled or truncation_pays(structure, self._largest):
+            return self._diagram
+        from .likely import Wanted, likely_sets
+
+        wanted = Wanted(weights, self._largest, count, least)
+        return likely_sets(structure, self._kind, wanted) or self._diagram
 
     @limited
     def to_pandas(self, p: Any = None, *, q: Any = None, t: Any = None) -> Any:
@@ -210,7 +253,7 @@ class SetFamily(Set[frozenset[Name]]):
     def _named(self, members: list[int]) -> frozenset[Name]:
         return frozenset(map(self._members.__getitem__, members))
 
-    def __iter__(self) -> Iterator[frozenset[Name]]:
+    def _listed(self) -> Generator[frozenset[Name], None, None]:
         with budget() as running:
             sets = listing.sets_by_order(self._diagram, self._largest)
             first = list(itertools.islice(sets, 1))
@@ -225,48 +268,16 @@ class SetFamily(Set[frozenset[Name]]):
         indices = {places[name] for name in members}
         return len(indices) <= self._largest and listing.holds(self._diagram, indices)
 
-    def __len__(self) -> int:
-        total = self.count()
-        if total > sys.maxsize:
-            raise LimitError("this family is too large for len() or a list; use count()")
-        return total
-
-    def __bool__(self) -> bool:
-        return self.count() > 0
-
-    @limited
-    def __le__(self, other: Set[Any]) -> bool:
-        if not isinstance(other, Set):
-            return NotImplemented
-        if isinstance(other, SetFamily) and self._is_plainly_within(other):
-            return True
-        return self.count() <= _count(other) and all(s in other for s in _within_limit(self))
-
-    @limited
-    def __ge__(self, other: Set[Any]) -> bool:
-        if isinstance(other, SetFamily):
-            return other <= self
-        return all(s in self for s in other) if isinstance(other, Set) else NotImplemented
-
-    @limited
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Set):
-            return NotImplemented
-        return self.count() == _count(other) and self <= other
-
-    def _is_plainly_within(self, other: SetFamily) -> bool:
+    def _is_plainly_within(self, other: object) -> bool:
         """Return whether both families are cut from one diagram, and this one no later."""
+        if not isinstance(other, SetFamily):
+            return False
         if self._members != other._members or self._largest > other._largest:
             return False
         return all(
             np.array_equal(getattr(self._diagram, part), getattr(other._diagram, part))
             for part in ("root", "level", "low", "high", "tests")
         )
-
-    @classmethod
-    @limited
-    def _from_iterable(cls, sets: Iterable[Any]) -> Any:
-        return frozenset(_within_limit(sets))
 
     def _preview(self) -> tuple[str, list[str]]:
         """Return a headline and the first few sets, if those cost next to nothing."""
@@ -298,22 +309,19 @@ class SetFamily(Set[frozenset[Name]]):
 
 def minimal_sets(model: Model, structure: StructureFunction, kind: str) -> SetFamily:
     """Return the minimal "cuts" or "paths"."""
-    return SetFamily(model, kind, partial(sets_up_to, structure, kind))
-
-
-def _count(sets: Set[Any]) -> int:
-    return sets.count() if isinstance(sets, SetFamily) else len(sets)
-
-
-def _within_limit(sets: Iterable[Any]) -> Iterator[Any]:
-    for listed, members in enumerate(sets):
-        if listed == MAX_LISTED:
-            raise LimitError(f"a set operation lists at most {MAX_LISTED:,} sets; filter first")
-        yield members
+    return SetFamily(model, kind, partial(sets_up_to, structure, kind), structure=structure)
 
 
 def _containing(family: SetFamily, component: int, largest: int) -> Diagram:
     return listing.containing(family.up_to_order(largest)._diagram, component)
+
+
+def _above(family: SetFamily, weights: Array, least: Any, largest: int) -> Diagram:
+    from .._bdd.cut_off import sets_above
+
+    return sets_above(
+        family.up_to_order(largest)._diagram_with(weights, least=least), weights, least
+    )
 
 
 def whole_number(value: Any, what: str, least: int = 0) -> int:

@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 1 << 23
 def sets_up_to(structure: StructureFunction, kind: str, largest: int) -> Diagram:
     """Return a family that is right at least for the "cuts" or "paths" of up to that order."""
     formula = structure.formula
-    if _truncation_pays(structure, largest):
+    if truncation_pays(structure, largest):
         from .truncated import low_order_cuts
 
         return low_order_cuts(formula if kind == "cuts" else dual_formula(formula), largest)
@@ -45,7 +45,8 @@ def sets_up_to(structure: StructureFunction, kind: str, largest: int) -> Diagram
     ).cuts()
 
 
-def _truncation_pays(structure: StructureFunction, largest: int) -> bool:
+def truncation_pays(structure: StructureFunction, largest: int) -> bool:
+    """Return whether the sets up to this order are best found without the whole diagram."""
     formula = structure.formula
     if structure.if_compiled or largest > _LOW_ORDER or any(g.block for g in formula.gates):
         return False

@@ -1,7 +1,6 @@
 """Joint importance: the mixed second derivative of the reliability function."""
 
 import decimal
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from .._base.kernels import Array
 from .._bdd.diagram import Diagram
 from .._bdd.probability import node_probabilities
 from .._model.data import Probabilities
+from .figures import as_decimals
 
 _DIGITS_KEPT = 12
 # At the last precision, what rounding leaves of a true zero is too small for a float.
@@ -29,12 +29,9 @@ def _for_one_vector(diagram: Diagram, p: Array, q: Array, i: int, j: int) -> Any
     value, size = _second_difference(diagram, p, q, i, j)
     if p.dtype.hasobject or abs(value) >= size * 10.0 ** (_DIGITS_KEPT - 15):
         return value
-    smaller = np.array([Decimal(x) for x in np.minimum(p, q).tolist()], object)
     for digits in _PRECISIONS:
         with decimal.localcontext(decimal.Context(prec=digits)):
-            # Terms cancel exactly only if p + q is 1 to every digit.
-            pair = np.where(p < q, [smaller, 1 - smaller], [1 - smaller, smaller])
-            value, size = _second_difference(diagram, pair[0], pair[1], i, j)
+            value, size = _second_difference(diagram, *as_decimals(p, q), i, j)
             if abs(value) * 10 ** (digits - 2 * _DIGITS_KEPT) >= size:
                 break
     return float(value) or 0.0

@@ -7,7 +7,7 @@ import gc
 import time
 import weakref
 from collections.abc import Callable, Collection, Iterable
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from .._base.errors import LimitError, OutOfMemoryError
 from .._base.limits import Once, active_budget
@@ -17,9 +17,20 @@ from .._compiler.compiler import Compiled, compile_formula
 from .._model.formula import Formula
 
 _T = TypeVar("_T")
+_Found = TypeVar("_Found", covariant=True)
 
 # About half a second of building. A diagram that is done by then meets no rival.
-RIVALS_JOIN_AT = 7_000_000
+_RIVALS_JOIN_AT = 7_000_000
+_GROWTH = 3  # of the steps from one turn to the next
+
+
+class Rival(Protocol[_Found]):
+    """A way to one answer that needs no diagram. It is `exhausted` once it can gain no more."""
+
+    exhausted: bool
+
+    def take_turn(self, steps: int) -> _Found | None:
+        """Work for a share of the time that `steps` of the diagram take; return any answer."""
 
 
 class _Overtaken(Exception):
@@ -63,16 +74,28 @@ class Compilation:
         """Return the diagram, however long it takes."""
         return self._compiled.get(self._compile)
 
-    def race(self, rival: Callable[[int], _T | None]) -> _T | None:
+    def race(self, rival: Rival[_T]) -> _T | None:
         """Build the diagram and return None, unless `rival` has an answer sooner.
 
-        The rival takes a turn after each round of a slow build, and is told the steps that the next
-        would have. Turns are counted in steps, not seconds, so the winner is always the same.
+        The rival takes a turn after each round of a slow build, and goes on alone if the diagram
+        does not fit. Turns are counted in steps, not seconds, so the winner is always the same.
         """
+        try:
+            return self._beside(rival)
+        except OutOfMemoryError as error:
+            overflow = error.with_traceback(None)
+        gc.collect()
+        steps = _RIVALS_JOIN_AT
+        while not rival.exhausted:
+            if (answer := rival.take_turn(steps := _GROWTH * steps)) is not None:
+                return answer
+        raise overflow
+
+    def _beside(self, rival: Rival[_T]) -> _T | None:
         answers: list[_T] = []
 
         def take_turn(steps: int) -> None:
-            if steps >= RIVALS_JOIN_AT and (answer := rival(steps)) is not None:
+            if steps >= _RIVALS_JOIN_AT and (answer := rival.take_turn(steps)) is not None:
                 answers.append(answer)
                 self._overtaken_at = max(self._overtaken_at, steps)
                 raise _Overtaken

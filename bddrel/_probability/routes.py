@@ -14,7 +14,7 @@ from .._base.limits import Once
 from .._base.options import current_options
 from .._bdd.probability import probability
 from .._model.formula import Formula
-from .compilation import RIVALS_JOIN_AT, Compilation
+from .compilation import Compilation
 
 if TYPE_CHECKING:
     from .anytime.closing import ClosingBounds
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from .reduced_tree import EasyModules
 
 _ELIMINATION_JOINS_AT = 60_000_000  # steps of the diagram; planning alone takes seconds
-_GROWTH = 3
 
 
 class Answer(NamedTuple):
@@ -86,13 +85,13 @@ class Routes:
     def _race(self, p: Array, q: Array) -> Answer | None:
         started, rivals = time.perf_counter(), _Rivals(self, p, q)
         try:
-            if (answer := self._compilation.race(rivals.take_turn)) is None:
+            if (answer := self._compilation.race(rivals)) is None:
                 return None
         except OutOfMemoryError:
             answer = None
         if answer is None:
             gc.collect()  # the abandoned tables must not count against what follows
-            answer = rivals.finish() or self._by_pivoting(p, q)
+            answer = self.by_elimination(np.inf, p, q) or self._by_pivoting(p, q)
         answer = answer._replace(seconds=time.perf_counter() - started)
         self._kept = p.copy(), q.copy(), answer
         return answer
@@ -119,11 +118,10 @@ class _Rivals:
         self._routes, self._p, self._q = routes, p, q
         self._tolerance = 0.0 if p.dtype.hasobject else current_options().allowed_error
         self._bounds: ClosingBounds | None = None
-        self._steps = RIVALS_JOIN_AT
+        self.exhausted = not self._tolerance
 
     def take_turn(self, steps: int) -> Answer | None:
         """Work for a share of the time that the diagram's next `steps` would take."""
-        self._steps = steps
         if answer := self._by_bounds(steps):
             return answer
         if steps < _ELIMINATION_JOINS_AT:
@@ -133,23 +131,17 @@ class _Rivals:
         except OutOfMemoryError:  # which says nothing about the diagram
             return None
 
-    def finish(self) -> Answer | None:
-        """Go on alone, once the diagram is out of the race."""
-        while self._tolerance:
-            if answer := self.take_turn(_GROWTH * self._steps):
-                return answer
-        gc.collect()
-        return self._routes.by_elimination(np.inf, self._p, self._q)
-
     def _by_bounds(self, steps: int) -> Answer | None:
-        if not self._tolerance:
+        if self.exhausted:
             return None
         from .anytime.closing import ClosingBounds
 
         try:
             if self._bounds is None:
                 tree = self._routes.easy_modules.reduced(self._p, self._q)
-                self._bounds = ClosingBounds(tree, self._tolerance, self._routes.easy_modules.rounding)
+                self._bounds = ClosingBounds(
+                    tree, self._tolerance, self._routes.easy_modules.rounding
+                )
             if self._bounds.take_turn(steps):
                 found = self._bounds
                 return Answer("bounds", found.proved_error, found.outcomes, found.limits)
@@ -157,5 +149,5 @@ class _Rivals:
                 return None
         except OutOfMemoryError:
             pass
-        self._bounds, self._tolerance = None, 0.0
+        self._bounds, self.exhausted = None, True
         return None

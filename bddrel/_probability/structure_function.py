@@ -96,7 +96,7 @@ class StructureFunction:
 
     @property
     def proved_error(self) -> float:
-        """The relative error proved for the last probability, the largest of a batch; 0 if exact."""
+        """The relative error proved for the last probability or batch; 0 if exact."""
         return self._routes.last.proved_error
 
     def stats(self) -> dict[str, Any]:

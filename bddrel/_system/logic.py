@@ -299,8 +299,10 @@ class Logic(Core):
         -------
         dict
             ``engine``, the one that built the largest module, or the one on hand if no module
-            needed any; ``modules``; ``nodes``, without the terminals; and ``time``, the seconds
-            that compiling took.
+            needed any; ``modules``; ``nodes``, without the terminals; ``time``, the seconds
+            that compiling took; and ``proved_error``, the relative error proved for the last
+            probability, 0 if it was exact. If that probability did without the diagram, none is
+            built now, and ``engine`` is "bounds", "elimination" or "pivoting".
 
         Examples
         --------
@@ -308,6 +310,4 @@ class Logic(Core):
         >>> br.k_out_of_n(2, "a", "b", "c").stats()["nodes"]
         4
         """
-        diagram, engine, seconds = self._structure.compiled
-        modules = len(diagram.module_roots)
-        return {"engine": engine, "modules": modules, "nodes": diagram.size - 2, "time": seconds}
+        return self._structure.stats()

@@ -17,6 +17,7 @@ import pytest
 import bddrel as br
 from bddrel._base.machine import container_room
 from bddrel._compiler.engines.worker import end_idle_workers
+from tests.clock import ticking
 from tests.compiler.test_compiler import ENGINES
 from tests.support import BRIDGE_PATHS, ROOT
 
@@ -70,7 +71,7 @@ def test_ctrl_c_leaves_no_worker_at_work(engine):
 
 
 def test_the_time_limit_is_for_each_analysis():
-    with br.options(time_limit=1):
+    with ticking(0.01), br.options(time_limit=1):
         with pytest.raises(br.LimitError):
             hopeless().stats()
         assert br.series("a", "b").reliability(0.5) == 0.25
@@ -78,7 +79,11 @@ def test_the_time_limit_is_for_each_analysis():
 
 def test_progress_is_reported():
     lines = []
-    with br.options(time_limit=3, progress=lines.append), pytest.raises(br.LimitError):
+    with (
+        ticking(0.01),
+        br.options(time_limit=3, progress=lines.append),
+        pytest.raises(br.LimitError),
+    ):
         hopeless().stats()
     assert lines and all(isinstance(line, str) for line in lines)
 

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bddrel as br
+from tests.clock import ticking
 from tests.support import BRIDGE_PATHS, DATA, cases, needs_data
 
 METHODS = ["sum", "inclusion-exclusion", "esary-proschan", "min-max", "series-parallel", "best"]
@@ -140,6 +141,11 @@ def test_the_bound_by_likelier_branches_holds(case, values):
     fails = 1 - case.reliability({name: 1 - Fraction(value) for name, value in q.items()})
     lower, upper = case.system.bounds(q=q, depth=1).unreliability
     assert lower <= fails <= upper
+    likeliest = max(products(case.cuts(), q), default=0)
+    assert (
+        lower >= likeliest * (1 - 1e-9)
+        and upper <= sum(products(case.cuts(), q)) * (1 + 1e-9) + 1e-300
+    )
 
 
 def test_best_is_tight_where_a_second_round_is_out_of_reach():
@@ -148,10 +154,25 @@ def test_best_is_tight_where_a_second_round_is_out_of_reach():
     assert 0.9 * upper < lower <= (1 - 0.999**10) ** 8 <= upper
 
 
-@pytest.mark.parametrize("seconds", [1e-9, 1e-5, 1e-3])
-def test_anytime_bounds_answer_however_short_the_time(seconds):
-    system = br.series(br.from_paths(BRIDGE_PATHS), "valve")
-    with br.options(time_limit=seconds):
-        found = system.bounds(np.array([[0.9], [0.5]]), method="anytime")
-    exact = np.array([0.9 * 0.97848, 0.25])
-    assert (found.lower <= exact).all() and (exact <= found.upper).all()
+def test_anytime_bounds_answer_however_short_the_time():
+    exact, widths = np.array([0.9 * 0.97848, 0.25]), []
+    for ticks in (1, 10, 100, 100_000):
+        system = br.series(br.from_paths(BRIDGE_PATHS), "valve")
+        with ticking(1), br.options(time_limit=ticks):
+            found = system.bounds(np.array([[0.9], [0.5]]), method="anytime")
+        assert (found.lower <= exact).all() and (exact <= found.upper).all()
+        widths.append((found.upper - found.lower).max())
+    assert widths[0] == 1 and widths[-1] < 1e-12
+
+
+@pytest.mark.parametrize("method", [*METHODS, "anytime"])
+@pytest.mark.parametrize("q", [1e-200, 3e-162, 1e-107])
+def test_no_bound_is_on_the_wrong_side_where_products_underflow(method, q):
+    for system, fails in (
+        (br.parallel("a", "b"), Fraction(q) ** 2),
+        (br.k_out_of_n(2, range(4)), 4 * Fraction(q) ** 3 - 3 * Fraction(q) ** 4),
+    ):
+        found, dual = system.bounds(q=q, method=method), system.dual().bounds(q, method=method)
+        for rare, usual in ((found.unreliability, tuple(found)), (tuple(dual), dual.unreliability)):
+            assert rare[0] <= fails <= rare[1] and usual[0] <= 1 - fails <= usual[1]
+            assert rare[1] < 1e-100

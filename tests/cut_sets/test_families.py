@@ -1,16 +1,17 @@
 import math
+import operator
 
 import pytest
 from hypothesis import given
 
 import bddrel as br
+from tests.clock import ticking
 from tests.support import cases
 
 
 def test_ranking_is_not_misled_by_many_long_sets_that_tie():
     trains = br.parallel(br.series([(i, j) for j in range(3)]) for i in range(1000))
-    with br.options(time_limit=60):
-        found = trains.minimal_cuts().most_probable(3, q=0.9)
+    found = trains.minimal_cuts().most_probable(3, q=0.9)
     assert len({cut for cut, _ in found}) == 3
     assert [chance for _, chance in found] == pytest.approx([0.9**1000] * 3, rel=1e-9, abs=0)
 
@@ -27,11 +28,33 @@ def test_a_time_limit_ends_a_set_operation():
     cuts = br.k_out_of_n(20, range(40)).minimal_cuts()
     part = cuts.containing(0)
     assert part.count() < cuts.count()
-    with br.options(time_limit=0.05):
+    with ticking(0.001), br.options(time_limit=1):
         with pytest.raises(br.LimitError, match="time limit"):
             _ = part <= cuts
         with pytest.raises(br.LimitError, match="time limit"):
             _ = part & cuts
+
+
+def test_an_operation_lists_only_the_small_family():
+    huge = br.k_out_of_n(50, range(100)).minimal_cuts()
+    shared, other = frozenset(range(51)), frozenset({0, 99})
+    family = br.from_cuts([shared, other]).minimal_cuts()
+    for small in (family, {shared, other}):
+        assert small & huge == huge & small == {shared} and small - huge == {other}
+        assert not huge.isdisjoint(small) and not small < huge and not huge > small
+        for operation in (operator.or_, operator.sub, operator.xor):
+            with pytest.raises(br.LimitError, match="at most"):
+                operation(huge, small)
+    assert not family.isdisjoint(huge) and huge - huge == set() and {shared} < huge
+
+
+@pytest.mark.parametrize("copy", [list, tuple, sorted])
+@pytest.mark.parametrize("n", [40, 60, 100])
+def test_a_list_that_cannot_fit_is_refused_at_once(copy, n):
+    cuts = br.k_out_of_n(n // 2, range(n)).minimal_cuts()
+    with pytest.raises(br.LimitError, match="count"):
+        copy(cuts)
+    assert n == 100 or len(cuts) == math.comb(n, n // 2 + 1)
 
 
 @given(cases(4), cases(4))
@@ -41,3 +64,9 @@ def test_families_compare_as_their_sets_do(first, second):
     for left, right in ((ours, theirs), (ours, b), (a, theirs)):
         found = left == right, left <= right, left >= right, left < right, left > right
         assert found == (a == b, a <= b, a >= b, a < b, a > b)
+        assert (left & right, left | right, left - right, left ^ right) == (
+            a & b,
+            a | b,
+            a - b,
+            a ^ b,
+        )

@@ -14,12 +14,13 @@ from bddrel._cut_sets.truncated import low_order_cuts
 from bddrel._model.simulate import simulate
 from bddrel._probability.anytime.estimates import frechet_bounds
 from bddrel._probability.anytime.truncation import Cutting, truncated
+from tests.clock import ticking
 from tests.compiler.test_compiler import STATES, random_tree
 from tests.support import DATA, cases, minimal, needs_data, reference_rows, unequal
 
 
 def without_exact_try(system):
-    system._structure._failed_after = math.inf
+    system._structure.compilation._failed_after = math.inf
     return system
 
 
@@ -55,14 +56,15 @@ def test_low_order_cuts_without_the_diagram():
             assert set(map(frozenset, found)) == expected, seed
 
 
-@given(cases(), st.sampled_from([1e-9, 2e-4, 1e-3, 30]))
-def test_bounds_hold_however_early_they_stop(case, seconds):
+@given(cases(), st.sampled_from([1, 30, 100, 200, 400, math.inf]))
+def test_bounds_hold_however_early_they_stop(case, ticks):
     p = unequal(case.names)
-    system = without_exact_try(case.system)
-    with br.options(time_limit=seconds):
+    system, exact = without_exact_try(case.system), case.reliability(p)
+    with ticking(1), br.options(time_limit=ticks):
         bounds = system.bounds(p, method="anytime")
-    assert bounds.lower <= case.reliability(p) <= bounds.upper
-    assert bounds.unreliability[0] <= 1 - case.reliability(p) <= bounds.unreliability[1]
+    assert bounds.lower <= exact <= bounds.upper
+    assert bounds.unreliability[0] <= 1 - exact <= bounds.unreliability[1]
+    assert ticks < math.inf or bounds.upper - bounds.lower < 1e-9
 
 
 def test_bounds_close_in_with_full_accuracy_on_the_failure_side():
@@ -82,22 +84,23 @@ def test_a_network_inside_a_formula():
 
 
 @needs_data
-@pytest.mark.parametrize("seconds", [0.15, pytest.param(3, marks=pytest.mark.slow)])
-def test_bounds_enclose_every_aralia_tree(seconds):
+@pytest.mark.parametrize("tolerance", [0.5, pytest.param(0.01, marks=pytest.mark.slow)])
+def test_bounds_enclose_every_aralia_tree(tolerance):
     for row in reference_rows("aralia"):
         system = without_exact_try(br.load(DATA / f"aralia/{row['tree']}.xml"))
-        with br.options(time_limit=seconds):
+        with br.options(tolerance=tolerance):
             lower, upper = system.bounds(method="anytime").unreliability
         exact = float(row["unreliability"])
         assert lower <= exact * (1 + 1e-11) and exact * (1 - 1e-11) <= upper, row["tree"]
+        assert upper <= lower * (1 + tolerance), row["tree"]
 
 
 @needs_data
 def test_nus9601_has_bounds_and_low_order_cuts():
     system = br.load(DATA / "aralia/nus9601.xml")
-    with br.options(time_limit=4):
+    with br.options(tolerance=0.1):
         lower, upper = without_exact_try(system).bounds(method="anytime").unreliability
-    assert 0 < lower <= 9.94453321e-6 <= upper < 1e-3  # a third party's value
+    assert lower <= 9.94453321e-6 <= upper <= 1.1 * lower  # a third party's value
     cuts = list(system.minimal_cuts().up_to_order(3))
     everything = set(system.components)
     assert cuts and not any(system.works(everything - cut) for cut in cuts)

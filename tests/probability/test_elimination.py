@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 import bddrel as br
-from bddrel._compiler import search
 from bddrel._compiler.simplify import normalised
 from bddrel._model.builder import Builder
 from bddrel._model.data import probabilities
 from bddrel._model.simulate import simulate
+from bddrel._probability import compilation, routes
+from bddrel._probability.elimination import Elimination
 from bddrel._probability.elimination import plan as planning
 from bddrel._probability.elimination.contraction import contract
-from bddrel._probability.fallback import Fallback
+from bddrel._probability.reduced_tree import EasyModules
 from tests.compiler.test_compiler import STATES, random_tree
 from tests.support import DATA, needs_data, reference_rows
 
@@ -44,18 +45,19 @@ def test_summing_out_agrees_with_brute_force(table_bits, monkeypatch):
 def test_summing_out_real_trees(tree):
     (row,) = (row for row in reference_rows("aralia") if row["tree"] == tree)
     model = br.load(DATA / f"aralia/{tree}.xml")._model
-    given, fallback = probabilities(model), Fallback(model.formula)
-    assert fallback.beats(math.inf, given.p)
-    assert fallback.probability(*given, 0) == pytest.approx(float(row["unreliability"]), rel=1e-9)
+    given, elimination = probabilities(model), Elimination(EasyModules(model.formula))
+    assert elimination.beats(math.inf, given.p)
+    assert elimination.outcomes(*given)[0] == pytest.approx(float(row["unreliability"]), rel=1e-9)
 
 
 @needs_data
 def test_a_slow_diagram_gives_way(monkeypatch):
-    monkeypatch.setattr(search, "_ROUNDS_BEFORE_SLOW", 1)
+    monkeypatch.setattr(compilation, "_RIVALS_JOIN_AT", 1)
+    monkeypatch.setattr(routes, "_ELIMINATION_JOINS_AT", 1)
     system = br.load(DATA / "aralia/cea9601.xml")
     assert system.unreliability() == pytest.approx(1.484085430500e-03, rel=1e-9)
     assert system.reliability(q=[[0.01], [0.0]])[0] == pytest.approx(1 - 1.484085430500e-03)
-    assert system._structure.if_compiled is None
+    assert system.stats()["engine"] == "elimination" and system._structure.if_compiled is None
     assert system.minimal_cuts().count() == 130281976
 
 

@@ -13,8 +13,7 @@ from bddrel._base.errors import OutOfMemoryError
 from bddrel._base.remote import distribute
 from bddrel._compiler.compiler import compile_formula
 from bddrel._model.simulate import simulate
-from bddrel._probability import fallback, pivoting
-from bddrel._probability import structure_function as structure
+from bddrel._probability import compilation, elimination, pivoting
 from bddrel._probability.elimination.plan import plan_for
 from tests.compiler.test_compiler import STATES, random_tree
 
@@ -58,7 +57,7 @@ def test_pivoting_agrees_with_brute_force(monkeypatch):
 
 
 def test_reliability_pivots_when_the_diagram_does_not_fit(monkeypatch):
-    monkeypatch.setattr(structure, "compile_formula", fitting_only(0))
+    monkeypatch.setattr(compilation, "compile_formula", fitting_only(0))
     p = Fraction(2, 3)
     assert ring(30).reliability(p) == ring_reliability(30, p)
     assert ring(30).unreliability(0.9) == pytest.approx(1 - ring_reliability(30, 0.9))
@@ -110,10 +109,11 @@ def test_the_tops_of_a_model_run_on_the_executor(executor, tmp_path):
 
 @pytest.mark.parametrize("p", [0.9, Fraction(9, 10)], ids=["summed out", "diagrams"])
 def test_pivot_subproblems_run_on_the_executor(executor, p, monkeypatch):
-    monkeypatch.setattr(structure, "compile_formula", fitting_only(0))
-    monkeypatch.setattr(fallback, "plan_for", lambda formula, _: plan_for(formula, 2))
-    local = ring(30).reliability(p)
-    with br.options(executor=executor):
+    monkeypatch.setattr(compilation, "compile_formula", fitting_only(0))
+    monkeypatch.setattr(elimination, "plan_for", lambda formula, _: plan_for(formula, 2))
+    with br.options(tolerance=0):
+        local = ring(30).reliability(p)
+    with br.options(executor=executor, tolerance=0):
         assert ring(30).reliability(p) == local == pytest.approx(ring_reliability(30, p))
     assert executor.jobs > 1
 

@@ -89,7 +89,9 @@ class Bracket:
         self.exact = next((side for side in self.sides if not side.run.cuts), None)
         low, high = ((self.exact or side).run.outcomes for side in self.sides)
         self.lower, self.upper = [high[0], low[1]], [low[0], high[1]]
-        self.least_gap = min(self.least_gap, low[0] - high[0] if low[0] < high[1] else high[1] - low[1])
+        self.least_gap = min(
+            self.least_gap, low[0] - high[0] if low[0] < high[1] else high[1] - low[1]
+        )
 
     def _tighten(self) -> None:
         below, above = self.sides
@@ -164,8 +166,13 @@ class ClosingBounds:
         while self._rows and self._allowance and not self.exhausted:
             row, (formula, p, q) = self._rows[-1], self._tree
             if self._brackets is None:
-                self._brackets = Brackets(ReducedTree(formula, p[row], q[row]), Best(self._rounding))
-            bracket, best = self._brackets.improve(self._tolerance, self._allowance), self._brackets.best
+                self._brackets = Brackets(
+                    ReducedTree(formula, p[row], q[row]), Best(self._rounding)
+                )
+            bracket, best = (
+                self._brackets.improve(self._tolerance, self._allowance),
+                self._brackets.best,
+            )
             if bracket.exact:
                 self.outcomes[:, *row] = bracket.lower
             elif best.width <= self._tolerance:

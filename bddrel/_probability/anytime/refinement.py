@@ -38,7 +38,9 @@ def programs(formula: Formula, p: Array, q: Array) -> Iterator[Program]:
     effects = sensitivities(first.rows, np.column_stack([q, p])[first.tests])
     leaves = first.rows[:, 0] == NODE
     by_level = np.bincount(first.rows[leaves, 3], effects[leaves], len(first.tests))
-    yield program_of(formula, first.tests[::-1][np.argsort(-by_level[::-1], kind="stable")].tolist())
+    yield program_of(
+        formula, first.tests[::-1][np.argsort(-by_level[::-1], kind="stable")].tolist()
+    )
 
 
 def first_thresholds(rows: Array, weights: Array) -> Array:
@@ -109,15 +111,16 @@ class Allowance:
     """The work that truncated runs may do, in return for the steps that the diagram gets."""
 
     def __init__(self) -> None:
-        self._left = 0.0
+        self._left, self._regardless = 0.0, False
 
-    def grant(self, steps: float) -> None:
-        """Add the share of one turn."""
-        self._left += steps * _PAIRS_PER_STEP
+    def grant(self, steps: float, regardless: bool = False) -> None:
+        """Add the share of one turn, to be spent `regardless` of how promising the work seems."""
+        self._regardless = regardless
+        self._left = (0 if regardless else self._left) + steps * _PAIRS_PER_STEP
 
     def charge(self, work: int, promising: bool) -> None:
         """Take off work that has been done. It counts for more if it seems to lead nowhere."""
-        self._left -= work if promising else work / _UNPROMISING_SHARE
+        self._left -= work if promising or self._regardless else work / _UNPROMISING_SHARE
 
     def __bool__(self) -> bool:
         return self._left > 0

@@ -34,7 +34,7 @@ class Cutting(NamedTuple):
 
 
 class Truncated(NamedTuple):
-    """Nodes as rows that begin (level, low, high), with P(false) and P(true), and each register's node."""
+    """Nodes as rows that begin (level, low, high), their P(false) and P(true), and more."""
 
     nodes: Array
     values: Array
