@@ -22,7 +22,10 @@ from .options import current_options
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
-_RAISE_IT = Advice('raise the limit, or ask for bounds(method="anytime")', "raise the limit")
+_RAISE_IT = Advice(
+    'raise the limit, set a looser tolerance, or ask for bounds(method="anytime")',
+    "raise the limit",
+)
 _SAFE_SHARE = 0.75
 _MEMORY_POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 1.0

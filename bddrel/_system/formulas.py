@@ -181,7 +181,7 @@ class Formulas(Core):
         method : str, default "best"
             "sum", "inclusion-exclusion", "esary-proschan", "min-max", "series-parallel", or
             "best" for the tightest of them; all these need a monotone system. "anytime" takes any
-            system, even one too large to compile, and improves until the time limit.
+            system, even one too large to compile, and stops at the tolerance or a limit.
         depth : int, optional
             The rounds of inclusion-exclusion; 2 by default.
 

@@ -78,14 +78,15 @@ def test_the_time_limit_is_for_each_analysis():
 
 
 def test_progress_is_reported():
-    lines = []
+    def listener(line):
+        raise InterruptedError(line)
+
     with (
-        ticking(0.01),
-        br.options(time_limit=3, progress=lines.append),
-        pytest.raises(br.LimitError),
+        ticking(1),
+        br.options(progress=listener),
+        pytest.raises(InterruptedError, match="diagram"),
     ):
         hopeless().stats()
-    assert lines and all(isinstance(line, str) for line in lines)
 
 
 @pytest.mark.parametrize("wrong", [{"engine": "cudd"}, {"time_limit": 0}, {"memory_limit": "1G"}])

@@ -25,7 +25,7 @@ def by_definition(works, q):
                 {
                     "birnbaum": down - up,
                     "criticality": (down - up) * q[i] / total,
-                    "diagnostic": down * q[i] / total,
+                    "diagnostic": min(down * q[i] / total, 1),  # rounding here can pass 1
                     "raw": down / total,
                     "rrw": total / up,
                     "improvement": (down - up) * q[i],

@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -60,7 +61,7 @@ def test_low_order_cuts_without_the_diagram():
 def test_bounds_hold_however_early_they_stop(case, ticks):
     p = unequal(case.names)
     system, exact = without_exact_try(case.system), case.reliability(p)
-    with ticking(1), br.options(time_limit=ticks):
+    with ticking(1), mock.patch("gc.collect"), br.options(time_limit=ticks):
         bounds = system.bounds(p, method="anytime")
     assert bounds.lower <= exact <= bounds.upper
     assert bounds.unreliability[0] <= 1 - exact <= bounds.unreliability[1]
@@ -88,7 +89,7 @@ def test_a_network_inside_a_formula():
 def test_bounds_enclose_every_aralia_tree(tolerance):
     for row in reference_rows("aralia"):
         system = without_exact_try(br.load(DATA / f"aralia/{row['tree']}.xml"))
-        with br.options(tolerance=tolerance):
+        with mock.patch("gc.collect"), br.options(tolerance=tolerance):
             lower, upper = system.bounds(method="anytime").unreliability
         exact = float(row["unreliability"])
         assert lower <= exact * (1 + 1e-11) and exact * (1 - 1e-11) <= upper, row["tree"]

@@ -36,9 +36,8 @@ def anytime_bounds(structure: StructureFunction, p: Array, q: Array) -> tuple[In
     """Return bounds on the reliability and on the unreliability, as tight as the limits allow."""
     best = Best(rounding_error(structure.formula))
     with budget(), contextlib.suppress(LimitError):
-        gc.collect()  # a failed compilation may have left its tables behind
         if not _from_the_race(structure, p, q, best):
-            gc.collect()
+            gc.collect()  # a failed compilation may have left its tables behind
             if not _network_bounds(structure.formula, p, q, best):
                 _formula_bounds(structure.easy_modules.reduced(p, q), best)
     return (best.lower[1], best.upper[1]), (best.lower[0], best.upper[0])
