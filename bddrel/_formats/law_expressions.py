@@ -9,10 +9,13 @@ from .._distributions.laws import Fixed, Law
 from .._distributions.lifetimes import Exponential, Repairable, Weibull
 from .._distributions.proof_tests import ProofTested
 from .._model.common_cause import CauseLaw
+from .._model.symbols import Symbolic
 
 
 def as_expression(law: Law) -> Expression:
     """Return an expression for the q of a law, or raise `ModelError` if there is none."""
+    if isinstance(law, Symbolic):
+        raise ModelError("a SymPy expression cannot be saved", "give a number")
     if isinstance(law, Computed):
         return law.expression
     if isinstance(law, CauseLaw):

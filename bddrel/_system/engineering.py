@@ -230,7 +230,11 @@ class Engineering(Core):
         from .._importance.joint import joint_importance
 
         first, second = self._model.index(i), self._model.index(j)
-        given = data.probabilities(self._model, p, q, t)
+        given = data.probabilities(self._model, p, q, t, symbols=True)
+        if isinstance(given, data.SymbolicProbabilities):
+            from .._structure.in_symbols.probability import joint_importance as in_symbols
+
+            return given.shaped(in_symbols(self._structure, given, first, second))
         return given.shaped(joint_importance(self._structure.diagram, given, first, second))
 
     @limited
