@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from .._base.collector import without_collection
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
-from .formula import Gate, Op, image_of
+from .._distributions.laws import Law
+from .formula import ONE_INPUT, Gate, Op, image_of
 from .leaves import Member
 from .merging import Merger
 from .model import Model
-from .naming import NameClash
+from .naming import NameClash, NamingBuilder, with_names_back
 
 Part: TypeAlias = "Model | Combination | Name"
 
@@ -24,7 +25,7 @@ class Combination:
     """A gate over other parts, not yet written out, so that `a & b` costs the same at any size.
 
     One that is `negated` is the negation of its one part. In one that has a `name`, the parts may
-    not define a name in two ways. `size` counts all that is under it, if that is known.
+    not define a name in two ways. `names` says what defines each name under it, if they are few.
     """
 
     op: Op
@@ -33,7 +34,22 @@ class Combination:
     negated: bool = False
     name: str | None = None
     label: str | None = None
-    size: int | None = None
+    names: Mapping[Name, object] | None = None
+
+
+class Event(Combination):
+    """One component with its data. It costs less than a model, and a tree may have many."""
+
+    __slots__ = ("law",)
+
+    def __init__(self, component: Name, law: Law | None, label: str | None) -> None:
+        self.op, self.parts, self.k, self.negated = Op.AND, (component,), 0, False
+        self.name, self.label, self.names, self.law = None, label, None, law
+
+    @property
+    def component(self) -> Name:
+        """The component's name."""
+        return cast(Name, self.parts[0])
 
 
 class _OrderMatters(Exception):
@@ -43,49 +59,71 @@ class _OrderMatters(Exception):
 @without_collection
 def combined(combination: Combination) -> Model:
     """Return the one model that a combination stands for."""
+    if isinstance(combination, Event):
+        name, law, label = combination.component, combination.law, combination.label
+        return Model((name,), ONE_INPUT, {name: law} if law else {}, {name: label} if label else {})
     steps = _bottom_up(combination)
     try:
         return _at_once(steps)
     except _OrderMatters:
-        written: dict[Part, Part] = {}
-        for step in steps:
-            parts = tuple(written.get(part, part) for part in step.parts)
-            written[step] = model = _at_once([replace(step, parts=parts)])
-        return model
+        return _step_by_step(steps)
 
 
 def _bottom_up(top: Combination) -> list[Combination]:
     order: dict[Combination, None] = {}
-    pending = [(top, False)]
+    pending = [(top, iter(top.parts))]
     while pending:
-        step, ready = pending.pop()
-        if ready:
+        for part in pending[-1][1]:
+            if type(part) is Combination and part not in order:
+                pending.append((part, iter(part.parts)))
+                break
+        else:
             checkpoint()
-            order[step] = None
-        elif step not in order:
-            pending.append((step, True))
-            pending += [(p, False) for p in reversed(step.parts) if isinstance(p, Combination)]
+            order[pending.pop()[0]] = None
     return list(order)
+
+
+def _step_by_step(steps: Sequence[Combination]) -> Model:
+    # Nothing is renamed in a tree of named gates, so such a tree can still be written at once.
+    trees: set[Combination] = set()
+    for step in steps:
+        under = (part for part in step.parts if type(part) is Combination)
+        if (step.name is not None or step.negated) and trees.issuperset(under):
+            trees.add(step)
+    if steps[-1] in trees:
+        trees.clear()
+    written: dict[Part, Model] = {}
+    for step in steps:
+        if step not in trees:
+            for part in step.parts:
+                if type(part) is Combination and part not in written:
+                    written[part] = combined(part)
+            parts = tuple(written.get(part, part) for part in step.parts)
+            written[step] = _at_once([replace(step, parts=parts)])
+    return written[steps[-1]]
 
 
 def _at_once(steps: Sequence[Combination]) -> Model:
     """Write out combinations, each of which comes after its parts."""
-    ends = dict.fromkeys(p for step in steps for p in step.parts if not isinstance(p, Combination))
+    ends = dict.fromkeys([p for step in steps for p in step.parts if type(p) is not Combination])
     models = [part for part in ends if isinstance(part, Model)]
-    names = [part for part in ends if not isinstance(part, Model)]
     merger = Merger(models)
-    if len(steps) > 1 and any(g.fixed != merger.groups[g].fixed for m in models for g in m.groups):
+    singles: dict[Part, Name] = {}
+    for part in ends:
+        if isinstance(part, Model):
+            merger.take(part)
+        elif isinstance(part, Event):
+            merger.take_one(singles.setdefault(part, part.component), part.law, part.label)
+        elif not isinstance(part, Combination):
+            merger.take_one(singles.setdefault(part, part))
+    if len(steps) > 1 and merger.groups_depend_on_order():
         raise _OrderMatters
-    merger.take(names)
-    for model in models:
-        merger.take(model.components, model)
     named = [step.name is not None for step in steps if not step.negated]
     builder = merger.builder(any(named), strict=any(named))
-    literals: dict[Part, int] = {name: builder.component(merger.meaning(name)) for name in names}
+    literals = {part: builder.component(merger.meaning(name)) for part, name in singles.items()}
     try:
         for model in models:
-            inputs = map(builder.component, merger.inputs(model))
-            literals[model] = builder.include(model.with_one_top().logic, inputs)
+            literals[model] = merger.include(builder, model)
         for step in steps:
             args = tuple([literals[part] for part in step.parts])
             gate = Gate(step.op, args, step.k, None, step.name, step.label)
@@ -95,14 +133,19 @@ def _at_once(steps: Sequence[Combination]) -> Model:
             raise _OrderMatters from None
         problem = f"gate {steps[-1].name!r}: two different things in it are named {clash.args[0]!r}"
         raise ModelError(problem, "give one of them another name") from None
+    if len(steps) > 1 and isinstance(builder, NamingBuilder) and builder.renamed:
+        # Names go to the parts from left to right, which is the order of a & b & c alone.
+        is_chain = not any(type(p) is Combination for step in steps for p in step.parts[1:])
+        if not is_chain or builder.met_a_component:
+            raise _OrderMatters
     orders = {model.components for model in models if model.components}
-    order = orders.pop() if len(orders) == 1 and not names else ()
+    order = orders.pop() if len(orders) == 1 and not singles else ()
     return replace(merger.model(builder, literals[steps[-1]], order), name=steps[-1].name)
 
 
 def substituted(model: Model, parts: Mapping[int, Model]) -> Model:
     """Return `model` with some components, by index, replaced by other models all at once."""
-    new = {model.components[place]: part.with_one_top() for place, part in parts.items()}
+    new = {model.components[place]: part for place, part in parts.items()}
     for group in model.groups:
         if members := [member for member in group.members if member in new]:
             raise ModelError(
@@ -110,14 +153,13 @@ def substituted(model: Model, parts: Mapping[int, Model]) -> Model:
             )
     model = replace(model, groups=tuple(g.with_fixed(dict.fromkeys(new)) for g in model.groups))
     merger = Merger([model, *new.values()])
-    merger.take((name for name in model.components if name not in new), model)
+    merger.take(model, without=new)
     for part in new.values():
-        merger.take(part.components, part)
+        merger.take(part)
     builder = merger.builder()
-    tops = {
-        name: builder.include(part.logic, map(builder.component, merger.inputs(part)))
-        for name, part in new.items()
-    }
+    tops = {name: merger.include(builder, part) for name, part in new.items()}
+    if isinstance(builder, NamingBuilder):
+        builder.begin(model)
     causes = {member: events for group in model.groups for member, events in group.causes.items()}
     inputs = []
     for old, meaning in zip(model.inputs, merger.inputs(model), strict=True):
@@ -137,11 +179,7 @@ def substituted(model: Model, parts: Mapping[int, Model]) -> Model:
         order += natural_order(merger.components.difference(order))
     top = image_of(model.logic.top, image)
     whole = merger.model(builder, top, order, image_of(model.excluded, image))
-    # The top has another name if a part has brought a second definition of it.
-    is_named = (
-        model.name is not None
-        and (gate := model.logic.gate_of(model.logic.top))
-        and gate.name == model.name
-    )
-    last = whole.logic.gate_of(whole.logic.top)
-    return replace(whole, name=last.name if is_named and last else model.name)
+    whole = replace(whole, name=None if model.name in whole.places else model.name)
+    if not isinstance(builder, NamingBuilder):
+        return whole
+    return with_names_back(whole, model.name, builder.new_names)

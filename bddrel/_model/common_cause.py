@@ -121,11 +121,11 @@ class Group:
         vars(other).update(data)
         return other
 
-    def remembering(self, laws: Mapping[Name, Law]) -> Group:
-        """Return the group with a total, if its members' laws agree on one, to outlive them."""
+    def remembering(self, laws: Mapping[Name, Law], components: Container[Name]) -> Group:
+        """Return the group with a total, if its members all have one law, to outlive them."""
         if self.total is not None or self.given:
             return self
-        total = _shared_law([laws[member] for member in self.members if member in laws])
+        total = _shared_law([laws.get(member) for member in self.members if member in components])
         return self if total is None else self._with(total=total)
 
     def with_totals(self, totals: Sequence[Law | None], changed: Container[Name]) -> Group:

@@ -1,18 +1,17 @@
 """Gates that a user writes in Python, in the logic of faults."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 from .._base.errors import ModelError
 from .._base.names import Name, suggestion
-from .combine import Combination, Part, combined
+from .combine import Combination, Event, Part, combined
 from .formula import Op
-from .leaves import House
 from .model import Model
 
 KINDS = {"and": Op.OR, "or": Op.AND, "atleast": Op.ATLEAST, "not": Op.AND, "xor": Op.XOR}
 
 # Looking for a clash costs as much as the tree is large, so a larger one waits for its first use.
-_CHECKED_AT_ONCE = 200
+_CHECKED_AT_ONCE = 200  # names
 
 
 def fault_gate(
@@ -34,44 +33,59 @@ def fault_gate(
         working = count - k.__index__() + 1
     elif k is not None:
         raise ModelError(f"{start}: k is only for 'atleast', not for {word!r}")
-    sizes = [_size(part) for part in parts]
-    size = None if None in sizes else 1 + sum(filter(None, sizes))
-    is_small = size is not None and size <= _CHECKED_AT_ONCE
-    gate = Combination(
-        KINDS[word], tuple(parts), working, False, name, label, size if is_small else None
-    )
-    may_clash = _has_repeats(_definitions(gate, is_small))
+    inputs = tuple(parts)
     if word == "not" or (word == "xor" and count % 2 == 0):
-        gate.parts = (Combination(Op.AND, (parts[0],), negated=True), *parts[1:])
+        inputs = (Combination(Op.AND, inputs[:1], negated=True), *inputs[1:])
+    gate = Combination(KINDS[word], inputs, working, False, name, label)
+    names: dict[Name, object] = {name: id(gate)}
+    may_clash, is_whole = False, True
+    for part in parts:
+        if isinstance(part, Event):
+            may_clash |= names.setdefault(part.component, part.law) is not part.law
+            continue
+        if (under := _names(part)) is None:
+            under, is_whole = _top_name(part), False
+        if not names.keys().isdisjoint(under.keys()):
+            may_clash |= any(names.get(key, x) != x for key, x in under.items())
+        names.update(under)
+    if is_whole and len(names) <= _CHECKED_AT_ONCE:
+        gate.names = names
     return combined(gate) if may_clash else gate
 
 
-def _size(part: Part) -> int | None:
-    if isinstance(part, Model):
-        return part.logic.n + len(part.logic.gates)
-    return part.size if isinstance(part, Combination) else 1
+def _top_name(part: Part) -> dict[Name, object]:
+    return {part.name: id(part)} if isinstance(part, Model | Combination) and part.name else {}
 
 
-def _definitions(top: Combination, deep: bool) -> Iterator[tuple[Name, object]]:
-    """Yield the names of a gate and its inputs, or all under it if `deep`, with their definers."""
-    pending: list[Part] = [top]
+def _names(top: Part) -> Mapping[Name, object] | None:
+    """Return a token for what defines each name in a part, or None if there are too many.
+
+    Equal tokens mean equal definitions. A component's token is its law.
+    """
+    if isinstance(top, Combination) and top.name is not None:
+        return top.names
+    found: dict[Name, object] = {}
+    pending, room = [top], _CHECKED_AT_ONCE
     while pending:
-        part = pending.pop()
-        if isinstance(part, Combination):
-            if part.name is not None:
-                yield part.name, part
-            if deep or part is top:
-                pending += part.parts
-        elif not isinstance(part, Model):
-            yield part, None
-        elif deep or not part.logic.gates:
-            yield from ((name, part.laws.get(name)) for name in part.components)
-            yield from ((leaf.name, leaf) for leaf in part.leaves if isinstance(leaf, House))
-            yield from ((gate.name, part) for gate in part.logic.gates if gate.name is not None)
-        elif part.name is not None:
-            yield part.name, part
-
-
-def _has_repeats(definitions: Iterator[tuple[Name, object]]) -> bool:
-    first: dict[Name, object] = {}
-    return any(first.setdefault(name, definer) is not definer for name, definer in definitions)
+        part, own = pending.pop(), dict[Name, object]()
+        if isinstance(part, Event):
+            own = {part.component: part.law}
+        elif isinstance(part, Model):
+            if part.logic.n + len(part.logic.gates) > room:
+                return None
+            own = dict.fromkeys([*part.defined], id(part))
+            own |= {name: part.laws.get(name) for name in part.components}
+        elif not isinstance(part, Combination):
+            own = {part: None}
+        elif part.name is None and len(part.parts) <= room:
+            pending += part.parts
+        elif part.names is None:
+            return None
+        else:
+            own = dict(part.names)
+        if (room := room - 1 - len(own)) < 0:
+            return None
+        for name, token in own.items():
+            # Under an operator a name may have two definitions, and then it equals no other.
+            found[name] = token if found.get(name, token) == token else id(top)
+    return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import replace
 
 from .._base.errors import ModelError
@@ -34,7 +34,7 @@ class Merger:
                 if name not in self._aliases:
                     self._aliases.setdefault(alias, name)
             for group in model.groups:
-                group = group.remembering(model.laws)
+                group = group.remembering(model.laws, model.places)
                 self.groups[group] = self.groups.get(group, group).joined(group)
         self._group_of = group_of_members(self.groups.values())
         if renamed := [name for name in self._group_of if name in self._aliases]:
@@ -42,22 +42,39 @@ class Merger:
                 f"the parts name edge {renamed[0]!r} both ways; add its common cause afterwards"
             )
 
-    def take(self, names: Iterable[Name], model: Model | None = None) -> None:
-        """Take in components, with their data in `model`."""
-        if not (self._aliases or self._group_of or (model and (model.laws or model.labels))):
-            self.components.update(names)
-            return
-        for name in names:
-            if isinstance(meaning := self.meaning(name, model), Member):
-                self.components.update(open_events(meaning, self._group_of[meaning.name]))
-            self.components.add(own := self._aliases.get(name, name))
-            if model is None:
-                continue
-            if name in model.labels:
-                self._labels.setdefault(own, model.labels[name])
-            law = model.laws.get(name)
-            if law and (known := self._laws.setdefault(own, law)) is not law and known != law:
-                raise ModelError(f"the parts give different data for component {own!r}")
+    def take(self, model: Model, without: Container[Name] = ()) -> None:
+        """Take in the components of a part, with their data."""
+        for name in model.components:
+            if name not in without:
+                self.take_one(name, model.laws.get(name), model.labels.get(name), model)
+
+    def take_one(
+        self,
+        name: Name,
+        law: Law | None = None,
+        label: str | None = None,
+        part: Model | None = None,
+    ) -> None:
+        """Take in one component, which may belong to a part."""
+        if self._group_of and isinstance(meaning := self.meaning(name, part), Member):
+            self.components.update(open_events(meaning, self._group_of[meaning.name]))
+        self.components.add(own := self._aliases.get(name, name))
+        if label is not None:
+            self._labels.setdefault(own, label)
+        if law and (known := self._laws.setdefault(own, law)) is not law and known != law:
+            raise ModelError(f"the parts give different data for component {own!r}")
+
+    def groups_depend_on_order(self) -> bool:
+        """Return whether a member may fare differently if some parts are combined first."""
+        for model in self._models:
+            for group in model.groups:
+                total = group.remembering(model.laws, model.places).total
+                back = [m for m in group.members if m in self.components and m not in model.places]
+                if group.fixed != self.groups[group].fixed or any(
+                    total is None or self._laws.get(member, total) != total for member in back
+                ):
+                    return True
+        return False
 
     def meaning(self, name: Name, model: Model | None = None) -> Input:
         """Return what a component of `model` is in the whole."""
@@ -73,6 +90,14 @@ class Merger:
         if not (self._aliases or self._group_of):
             return model.inputs
         return [*(self.meaning(name, model) for name in model.components), *model.leaves]
+
+    def include(self, builder: Builder, model: Model) -> int:
+        """Add the logic of a part, and return its top."""
+        if isinstance(builder, NamingBuilder):
+            builder.begin(model)
+        return builder.include(
+            model.with_one_top().logic, map(builder.component, self.inputs(model))
+        )
 
     def builder(self, named: bool = False, strict: bool = False) -> Builder:
         """Return a builder for the logic, once all components have been taken in."""
@@ -106,7 +131,7 @@ class Merger:
             laws=self._laws,
             labels=self._labels,
             aliases=aliases,
-            groups=tuple(self.groups.values()),
+            groups=tuple(g.remembering(self._laws, self.components) for g in self.groups.values()),
             provenance=merged(*(model.provenance for model in self._models)),
         )
 

@@ -65,6 +65,11 @@ class Model:
         return {leaf.name: leaf for leaf in self.leaves if isinstance(leaf, House)}
 
     @cached_property
+    def defined(self) -> frozenset[str]:
+        """The names of the gates and house events."""
+        return frozenset((*self.gates, *self.houses))
+
+    @cached_property
     def places(self) -> dict[Name, int]:
         """The index of each component, by its name or an alias."""
         places = {name: place for place, name in enumerate(self.components)}
@@ -105,7 +110,8 @@ class Model:
     ) -> Model:
         """Return a model with another structure, and this one's data for the components kept."""
         kept = set(components)
-        used = kept.union(leaf.name for leaf in leaves)
+        used = kept.union(leaf.name for leaf in leaves if not isinstance(leaf, House))
+        groups = (g.remembering(self.laws, self.places) for g in self.groups if g.touches(used))
         return Model(
             components,
             logic,
@@ -113,7 +119,7 @@ class Model:
             {name: self.labels[name] for name in components if name in self.labels},
             {alias: name for alias, name in self.aliases.items() if name in kept},
             self.name,
-            tuple(group.remembering(self.laws) for group in self.groups if group.touches(used)),
+            tuple(group.remembering(self.laws, kept) for group in groups),
             leaves,
             provenance=self.provenance,
         )

@@ -1,7 +1,7 @@
 """One name, one definition: equal gates become one, and different ones get different names."""
 
 import itertools
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 
 from .._base.names import Name
@@ -9,6 +9,7 @@ from .._bdd.diagram import Diagram
 from .builder import Builder
 from .formula import Block, Gate
 from .leaves import House, Input
+from .model import Model
 from .network import Network
 
 
@@ -27,6 +28,13 @@ class NamingBuilder(Builder):
         self._components, self._strict = components, strict
         self._definitions: dict[str, object] = {}
         self._known: dict[object, int] = {}
+        self._part: Model | None = None
+        self.new_names: dict[str, str] = {}  # of the present part, by the old ones
+        self.renamed = self.met_a_component = False
+
+    def begin(self, part: Model) -> None:
+        """Say which part comes next, so that none of its things takes the name of another."""
+        self._part, self.new_names = part, {}
 
     def component(self, name: Input) -> int:
         if isinstance(name, House):
@@ -47,18 +55,44 @@ class NamingBuilder(Builder):
         return literal
 
     def _claimed(self, wish: str, definition: object) -> str:
-        for name in _variants(wish):
-            is_free = name not in self._components
-            if is_free and self._definitions.setdefault(name, definition) == definition:
-                break
-            if self._strict:
-                raise NameClash(wish)
+        if self._takes(wish, definition):
+            return wish
+        if self._strict:
+            raise NameClash(wish)
+        own = () if self._part is None else self._part.defined
+        name = next(n for n in _variants(wish) if n not in own and self._takes(n, definition))
+        self.renamed, self.new_names[wish] = True, name
         return name
+
+    def _takes(self, name: str, definition: object) -> bool:
+        if name in self._components:
+            self.met_a_component = True
+            return False
+        return self._definitions.setdefault(name, definition) == definition
+
+
+def with_names_back(model: Model, top: str | None, new_names: Mapping[str, str]) -> Model:
+    """Return `model` with one part's names restored, and their new ones given to their rivals.
+
+    A component keeps its name. `top` is what the top was called before.
+    """
+    if not new_names:
+        return model
+    swaps = {old: new for old, new in new_names.items() if old not in model.places}
+    swaps |= {new: old for old, new in swaps.items()}
+    gates = tuple(
+        g._replace(name=swaps[g.name]) if g.name in swaps else g for g in model.logic.gates
+    )
+    leaves = tuple(
+        replace(leaf, name=swaps.get(leaf.name, leaf.name)) if isinstance(leaf, House) else leaf
+        for leaf in model.leaves
+    )
+    name = new_names.get(top) if top is not None and top in model.places else model.name
+    return replace(model, logic=replace(model.logic, gates=gates), leaves=leaves, name=name)
 
 
 def _variants(name: str) -> Iterator[str]:
-    yield name
-    yield from (f"{name}-{number}" for number in itertools.count(2))
+    return (f"{name}-{number}" for number in itertools.count(2))
 
 
 def _block_key(block: Block) -> object:

@@ -19,23 +19,30 @@ class Core:
     def __init__(
         self, source: Model | Combination, structure: StructureFunction | None = None
     ) -> None:
-        if structure is not None:
-            source = released.unpickled(source)
         self._source = source
-        self._written = Once(source if isinstance(source, Model) else None)
-        self._made = Once(structure)
+        if structure is not None:
+            self._source = released.unpickled(source)
+            self._made = Once(structure)
+
+    def _once(self, key: str) -> Once[Any]:
+        """Return a slot for a value, made on first need: most parts of a tree never need one."""
+        slots = vars(self)
+        found: Once[Any] = slots.get(key) or slots.setdefault(key, Once())
+        return found
 
     @property
     def _model(self) -> Model:
         source = self._source
         if isinstance(source, Model):
             return source
-        self._source = model = self._written.get(lambda: combined(source))
+        model: Model = self._once("_written").get(lambda: combined(source))
+        self._source = model
         return model
 
     @property
     def _structure(self) -> StructureFunction:
-        return self._made.get(lambda: StructureFunction(self._model.formula))
+        made: Once[StructureFunction] = self._once("_made")
+        return made.get(lambda: StructureFunction(self._model.formula))
 
     def _with_model(self, model: Model) -> Self:
         """Return the system of `model`, sharing the diagram if the formula is the same."""

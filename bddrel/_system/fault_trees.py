@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.errors import ModelError, naming
+from .._base.errors import ModelError, naming, prefixed
 from .._base.names import Name, as_name
 from .._distributions.laws import Law, fixed
+from .._model.combine import Event
 from .._model.fault_gates import fault_gate
 from .._model.formula import ONE_INPUT
 from .._model.leaves import House, truth_of
@@ -44,18 +45,17 @@ def event(
     owner = f"event {name!r}"
     if (q is not None) + (p is not None) + (lifetime is not None) > 1:
         raise ModelError(f"{owner}: give only one of q, p and lifetime")
-    laws: dict[Name, Law] = {}
+    law: Law | None = None
     if lifetime is not None:
         from .._distributions.lifetimes import as_lifetime
 
         with naming(owner):
-            laws[name] = as_lifetime(lifetime)
+            law = as_lifetime(lifetime)
     elif isinstance(q, Law) or hasattr(q, "cdf"):
         raise ModelError(f"{owner}: q must be a number", "give a lifetime as lifetime=")
     elif q is not None or p is not None:
-        laws[name] = fixed(p, "p", owner) if q is None else fixed(q, "q", owner)
-    labels = {name: text} if (text := _label(label, owner)) else {}
-    return System(Model((name,), ONE_INPUT, laws, labels))
+        law = fixed(p, "p", owner) if q is None else fixed(q, "q", owner)
+    return System(Event(name, law, _label(label, owner)))
 
 
 def house_event(name: str, occurs: bool = False, *, label: str | None = None) -> System:
@@ -117,10 +117,12 @@ def gate(
     0.625
     """
     name = _text_name(name, "gate")
-    label = _label(label, f"gate {name!r}")
-    with naming(f"gate {name!r}"):
+    owner = f"gate {name!r}"
+    try:
         parts = sources(inputs)
-    return System(fault_gate(name, kind, parts, k, label))
+    except ModelError as error:
+        raise prefixed(error, f"{owner}: ") from None
+    return System(fault_gate(name, kind, parts, k, _label(label, owner)))
 
 
 def _text_name(name: object, kind: str) -> str:

@@ -81,7 +81,7 @@ STRUCTURES = {
     "one component": lambda: br.component("top"),
     "negation": lambda: ~br.component("a"),
     "always": lambda: br.series(),
-    "never": lambda: br.k_out_of_n(3, "a", "b"),
+    "never": lambda: br.k_out_of_n(3, "a", "b", "c").condition({"c": 0}),
     "repeats": lambda: br.parse("atleast(2, a, a, b, ~b, c) ^ a ^ a ^ c"),
     "weighted vote": lambda: br.parse("atleast(2, a, b, b) | atleast(3, c, c, d, d, e)"),
     "order and irrelevance": lambda: br.from_paths([{"b"}, {"c", 1}], ["c", "z", "b", 1]),
