@@ -6,12 +6,13 @@ from typing import Any
 
 from .._base.errors import ModelError, naming, prefixed
 from .._base.names import Name, as_name
-from .._distributions.laws import Law, fixed
+from .._distributions.laws import Law
 from .._model.combine import Event
 from .._model.fault_gates import fault_gate
 from .._model.formula import ONE_INPUT
 from .._model.leaves import House, truth_of
 from .._model.model import Model
+from .._model.symbols import law_of
 from .building import sources
 from .system import System
 
@@ -54,7 +55,7 @@ def event(
     elif isinstance(q, Law) or hasattr(q, "cdf"):
         raise ModelError(f"{owner}: q must be a number", "give a lifetime as lifetime=")
     elif q is not None or p is not None:
-        law = fixed(p, "p", owner) if q is None else fixed(q, "q", owner)
+        law = law_of(p, "p", owner) if q is None else law_of(q, "q", owner)
     return System(Event(name, law, _label(label, owner)))
 
 

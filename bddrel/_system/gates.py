@@ -128,6 +128,6 @@ class Naming(Core):
         """
         from .._probability.gates import gate_failures
 
-        given = data.probabilities(self._model, p, q, t)
+        given = data.probabilities(self._model, p, q, t, symbols=True)
         found = gate_failures(self._model, self._structure, given, self._model.gates)
         return ByName({name: given.shaped(x) for name, x in found.items()}, "gate", "probability")

@@ -302,7 +302,7 @@ class Operations(RuleBasedStateMachine):
         assert loaded.unreliability(t=TIME) == close(expected)
         gates, found = (s.gate_probabilities(t=TIME) for s in (system, loaded))
         assert {name: found[name] for name in gates} == close(dict(gates))
-        assert loaded.house_events == plain.houses
+        assert loaded.house_events.items() >= plain.houses.items()  # constants may add some
         switched = {name: not occurs for name, occurs in plain.houses.items()}
         expected = replace(plain, houses=switched).failure()
         assert loaded.with_house_events(switched).unreliability(t=TIME) == close(expected)

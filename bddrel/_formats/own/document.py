@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from ..._base.errors import naming
+from ..._base.errors import Advice, ModelError, naming
 from ..._base.limits import checkpoint
 from ..._base.names import Name
 from ..._bdd.diagram import Diagram
@@ -89,6 +89,9 @@ def read_own(document: Any, source: str) -> Model:
         raise root.error(
             f'neither a saved system, with "format": "{FORMAT}", nor a node-link graph'
         )
+    if "event_tree" in document:
+        advice = Advice("read it with load_event_trees", "use bddrel sequences")
+        raise ModelError(f"{source}: this holds an event tree", advice)
     return model_from_json(root)
 
 
