@@ -3,21 +3,30 @@ theme:
   name: readthedocs
   highlightjs: false
 nav:
-  - index.md
-  - tutorial.md
-  - fault-trees.md
-  - networks.md
-  - lifetimes.md
-  - importance.md
-  - theory.md
-  - checking.md
-  - pictures.md
-  - command-line.md
-  - formats.md
-  - limits.md
-  - performance.md
-  - api.md
-  - architecture.md
+  - Start:
+      - index.md
+      - tutorial.md
+  - Guides:
+      - own-tree.md
+      - fault-trees.md
+      - event-trees.md
+      - networks.md
+      - lifetimes.md
+      - safety-function.md
+      - importance.md
+      - reports.md
+      - pictures.md
+      - limits.md
+  - Theory:
+      - theory.md
+      - checking.md
+      - exercises.md
+  - Reference:
+      - api.md
+      - command-line.md
+      - formats.md
+      - performance.md
+      - architecture.md
 plugins:
   - search
   - mkdocstrings:

@@ -66,7 +66,10 @@ class Probability(Core):
         method: str = "bdd",
         pivot: Any = None,
     ) -> Any:
-        """Return the exact probability that the system works.
+        """Return the probability that the system works.
+
+        It is exact or, for a model too wide for a quick diagram, within the `tolerance` of
+        `options`, 1e-10 by default. `stats` gives the proved error.
 
         Parameters
         ----------
@@ -118,7 +121,7 @@ class Probability(Core):
         method: str = "bdd",
         pivot: Any = None,
     ) -> Any:
-        """Return the exact probability that the system has failed, with full relative accuracy.
+        """Return the probability that the system has failed, with full relative accuracy.
 
         The arguments are those of `reliability`.
 
@@ -151,7 +154,8 @@ class Probability(Core):
     def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> Importance:
         """Return the importance measures of every component.
 
-        The arguments are those of `reliability`.
+        The arguments are those of `reliability`. Once `options` sets a tolerance, the table may
+        come from proved bounds; see its ``intervals``.
 
         See Also
         --------

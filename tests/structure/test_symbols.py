@@ -125,3 +125,33 @@ def test_a_formula_too_long_to_use_is_refused():
         vote.reliability(symbols)
     with pytest.raises(br.LimitError, match="16 components"):
         vote.reliability(symbols, method="factoring")
+
+
+@pytest.mark.parametrize(
+    "way",
+    [
+        *({"method": m} for m in ("sum", "esary-proschan", "min-max", "series-parallel")),
+        *({"method": "inclusion-exclusion", "depth": depth} for depth in (1, 2, 3, 9)),
+    ],
+    ids=str,
+)
+def test_bounds_are_the_formulas_of_the_exact_ones(way):
+    symbols = sympy.symbols("p1:6")
+    found = BRIDGE.bounds(symbols, **way)
+    for values in ([Fraction(k, 10) for k in ks] for ks in ((9, 8, 7, 9, 8), (1, 2, 3, 1, 1))):
+        point = dict(zip(symbols, values, strict=True))
+        assert [x.subs(point) for x in found] == list(BRIDGE.bounds(values, **way))
+
+
+def test_the_best_bounds_joint_importance_counts_and_gates():
+    lower, upper = (x.subs(p, Fraction(9, 10)) for x in BRIDGE.bounds(p))
+    assert (lower, upper) == (Fraction(9781407801, 10**10), Fraction(97851, 10**5))
+    symbols = sympy.symbols("p1:6")
+    slope = BRIDGE.symbolic().diff("p_1", "p_4").subs({f"p_{i}": f"p{i}" for i in range(1, 6)})
+    assert is_zero(BRIDGE.joint_importance(1, 4, symbols) - slope)
+    counts = br.series(1, 2).working_distribution([p, r])
+    assert counts.tolist() == [1 - p - r + p * r, p + r - 2 * p * r, p * r]
+    both = br.gate("both", "and", br.event("a", p), br.event("b", r))
+    tree = br.gate("top", "or", both, br.gate("other", "and", br.event("a", p), br.event("c", p)))
+    expected = {"top": p * r + p**2 - p**2 * r, "both": p * r, "other": p**2}
+    assert tree.gate_probabilities() == expected
