@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from .._model import data
 from .._model.model import Model
 from .hypercube import Hypercube
 from .structure_function import StructureFunction
+
+Measure: TypeAlias = Callable[[Array, Array, Evaluator], Array]  # from p and q, by sample
 
 MAX_SAMPLES = 1_000_000_000
 _CELLS_PER_CHUNK = 1 << 20
@@ -57,6 +60,7 @@ class Uncertainty:
     samples: Array = field(repr=False)
     seed: int
     clipped: int = 0
+    _what: str = "unreliability"
 
     @property
     def mean(self) -> float:
@@ -86,7 +90,7 @@ class Uncertainty:
         low, high = self.quantile([0.05, 0.95])
         clipped = f", {self.clipped:,} draws clipped" if self.clipped else ""
         return (
-            f"<Uncertainty: mean unreliability {self.mean:.4g} ± {self.standard_error:.2g}, "
+            f"<Uncertainty: mean {self._what} {self.mean:.4g} ± {self.standard_error:.2g}, "
             f"90% in [{low:.4g}, {high:.4g}], {len(self.samples):,} samples{clipped}>"
         )
 
@@ -95,29 +99,55 @@ def uncertainty(
     model: Model, structure: StructureFunction, q: Any, samples: Any, seed: Any, t: Any, clip: bool
 ) -> Uncertainty:
     """Sample the unreliability, with the distributions `q` laid over the model's data."""
+    laws = data.complete_laws(with_distributions(model, q))
+    samples, seed, t = checked_sampling(laws, samples, seed, t)  # before the wait for the diagram
+    return sampled(partial(_unreliability, structure.diagram), laws, samples, seed, t, clip)
+
+
+def _unreliability(diagram: Diagram, p: Array, q: Array, _: Evaluator) -> Array:
+    return probability(diagram, p, q, 0)
+
+
+def checked_sampling(
+    laws: Mapping[Name, Law], samples: Any, seed: Any, t: Any
+) -> tuple[int, int, Array | None]:
+    """Return the number of samples, the seed and the time, or raise an error that names one."""
     if isinstance(samples, float) and samples.is_integer():  # such as 1e5
         samples = int(samples)
     if isinstance(samples, bool) or not isinstance(samples, numbers.Integral) or samples < 1:
         raise ModelError(f"samples must be a whole number, 1 or more, not {samples!r}")
-    if (samples := int(samples)) > MAX_SAMPLES:
+    if int(samples) > MAX_SAMPLES:
         raise LimitError(f"uncertainty takes at most {MAX_SAMPLES:,} samples; ask for fewer")
-    seed = _as_seed(seed)
-    model = _with_distributions(model, q)
-    laws = data.complete_laws(model)
     time = None if t is None else data.as_times(t, laws)
-    batch = any(isinstance(x, Fixed) and np.ndim(x.q) for x in model.laws.values())
+    batch = any(isinstance(x, Fixed) and np.ndim(x.q) for x in laws.values())
     if batch or (time is not None and time.ndim):
         raise ModelError("uncertainty needs one time and one value for each component, not a batch")
+    return int(samples), _as_seed(seed), time
+
+
+def sampled(
+    measure: Measure,
+    laws: Mapping[Name, Law],
+    samples: Any,
+    seed: Any,
+    t: Any,
+    clip: bool,
+    what: str = "unreliability",
+) -> Uncertainty:
+    """Sample `measure`, which must pickle, over the probabilities that `laws` draw."""
+    samples, seed, time = checked_sampling(laws, samples, seed, t)
+    if time is None and (timed := {name: law for name, law in laws.items() if law.timed}):
+        data.evaluated(timed, None)  # a warning about the default time would be lost in a worker
     reserve(8 * samples, "the samples")
     rows = min(max(_CELLS_PER_CHUNK // max(len(laws), 1), _FEWEST_ROWS), _MOST_ROWS)
-    plan = _Plan(structure.diagram, laws, time, bool(clip), seed, samples, -(-samples // rows))
+    plan = _Plan(measure, laws, time, bool(clip), seed, samples, -(-samples // rows))
     values, done, clipped = np.empty(samples), 0, 0
     for part, moved in _chunk_results(plan):
         values[done : done + len(part)] = part
         done, clipped = done + len(part), clipped + moved
         report(f"{done:,} of {samples:,} samples")
     values.flags.writeable = False
-    return Uncertainty(values, seed, clipped)
+    return Uncertainty(values, seed, clipped, what)
 
 
 def _chunk_results(plan: _Plan) -> Iterator[tuple[Array, int]]:
@@ -145,7 +175,8 @@ def _as_seed(seed: Any) -> int:
     return int(seed)
 
 
-def _with_distributions(model: Model, q: Any) -> Model:
+def with_distributions(model: Model, q: Any) -> Model:
+    """Return the model with the distributions `q` laid over its data."""
     if q is None:
         return model
     if is_distribution(q):
@@ -201,7 +232,7 @@ class _Drawn(Law):
 class _Plan(NamedTuple):
     """All that a worker needs for any chunk."""
 
-    diagram: Diagram
+    measure: Measure
     laws: Mapping[Name, Law]
     t: Array | None
     clip: bool
@@ -216,4 +247,4 @@ def _run_chunk(job: tuple[_Plan, int]) -> tuple[Array, int]:
     hypercube = Hypercube(plan.seed, plan.samples, plan.chunks, chunk)
     evaluator = Evaluator(plan.t, hypercube.draw, plan.clip)
     p, q = (np.asarray(x, float) for x in data.evaluated(plan.laws, plan.t, evaluator))
-    return np.broadcast_to(probability(plan.diagram, p, q, 0), hypercube.rows), evaluator.clipped
+    return np.broadcast_to(plan.measure(p, q, evaluator), hypercube.rows), evaluator.clipped

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from .._base.errors import ModelError
 from .._base.kernels import Array
 from .._base.limits import budget, limited
 from .._base.names import Name
 from .._base.options import options
 from .._cut_sets.family import SetFamily, minimal_sets
-from .._model.data import probabilities
+from .._model.data import SymbolicProbabilities, probabilities
 from .._model.editing import conditioned
+from .._model.labelled import places_of
 from .._probability.structure_function import StructureFunction
 from .core import Core
 
@@ -29,9 +29,7 @@ class Formulas(Core):
     def _subset(self, subset: Iterable[Name] | None) -> set[int]:
         if subset is None:
             return set(range(len(self.components)))
-        if isinstance(subset, str | Mapping) or not isinstance(subset, Iterable):
-            raise ModelError(f"expected a set of components, not {subset!r}")
-        return set(map(self._model.index, subset))
+        return places_of(self._model, subset)
 
     def prime_implicants(self) -> SetFamily:
         """Return the minimal sets of conditions that make the system work, whatever the rest do.
@@ -161,7 +159,7 @@ class Formulas(Core):
         """
         from .._structure.polynomial import working_distribution
 
-        return working_distribution(probabilities(self._model, p, q, t))
+        return working_distribution(probabilities(self._model, p, q, t, symbols=True))
 
     def bounds(
         self,
@@ -205,4 +203,11 @@ class Formulas(Core):
                 structure, given = self._structure, probabilities(self._model, p, q, t)
             return bounds(structure, given, method, depth)
         with budget():
-            return bounds(self._structure, probabilities(self._model, p, q, t), method, depth)
+            given = probabilities(self._model, p, q, t, symbols=True)
+            if isinstance(given, SymbolicProbabilities):
+                from .._structure.in_symbols.bounds import bounds as in_symbols
+
+                return cast(
+                    "Bounds", in_symbols(self._model, self._structure, given, method, depth)
+                )
+            return bounds(self._structure, given, method, depth)
