@@ -10,7 +10,7 @@ from .._report import documents, planning
 from .._report.results import Request, Result
 from .._report.schedule import gather
 from .._system.system import System
-from . import console, inputs, outputs, status
+from . import console, inputs, outputs, status, what_if
 
 
 def analyze(args: Namespace) -> int:
@@ -54,8 +54,8 @@ def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str,
     chosen = {*(args.only or planning.DEFAULT_SECTIONS)}
     if args.max_order is not None and not chosen & {"cuts", "paths"}:
         provenance.warn("--max-order has no effect without the section cuts or paths")
-    if args.mean:
-        chosen.add("mean")
+    added = {"mean": args.mean, "gates": args.gates, "what-if": args.what_if}
+    chosen.update(section for section, asked in added.items() if asked)
     if args.samples is not None:
         chosen.add("uncertainty")
         laws = (law for s in systems.values() for law in data.event_laws(s._model).values())
@@ -67,6 +67,7 @@ def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str,
     request = planning.plan(systems.values(), chosen, args.times, demanded)
     given = {"samples": args.samples, "seed": args.seed, "max_order": args.max_order}
     return request._replace(
+        variants=what_if.variants(systems, args.what_if) if args.what_if else None,
         listed=max(_rows(args, kind) for kind in ("txt", *files)),
         **{key: value for key, value in given.items() if value is not None},
     )

@@ -2,7 +2,7 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -131,8 +131,13 @@ def _with_data(systems: dict[str, System], args: Namespace) -> dict[str, System]
 def component_named(word: str, systems: Iterable[System], option: str) -> Name:
     """Return the component that `word` names, as it is or as reports print it."""
     names = {name for system in systems for name in system._model.places}
+    return named(word, names, option, "component")
+
+
+def named(word: str, names: Collection[Name], option: str, what: str) -> Name:
+    """Return the one of `names` that `word` stands for."""
     for spelled in ({name: name_text(name) for name in names}, name_keys(names)):
         for name, text in spelled.items():
             if word in (text, isinstance(name, tuple) and text.replace(", ", ",")):
                 return name
-    raise ModelError(f"{option}: the model has no component {word!r}{suggestion(word, names)}")
+    raise ModelError(f"{option}: the model has no {what} {word!r}{suggestion(word, names)}")

@@ -65,6 +65,9 @@ def _settings(args: Namespace) -> Iterator[str]:
     for key, value in inputs.file_options(args).items():
         yield inputs.option_for(key, value)
         yield from value if isinstance(value, list) else [value] * isinstance(value, str)
+    for name, value in getattr(args, "what_if", ()):
+        yield "--what-if"
+        yield f"{name}={value if isinstance(value, str) else probability_text(value, digits=17)}"
     for side in "pq":
         for name, value in getattr(args, side) or ():
             yield f"--{side}"

@@ -173,7 +173,7 @@ def _data_options(parser: _Parser, timed: bool = True) -> None:
             action="append",
             dest="times",
             metavar="T",
-            help="the mission time, such as 8760 or 1y; inf is the steady state",
+            help="the mission time: 8760, 1y, or inf (steady state)",
         )
 
 
@@ -209,10 +209,19 @@ def _analyze_options(parser: _Parser) -> None:
         type=values.sections,
         action="extend",
         metavar="SECTION,...",
-        help="probability, coherence, cuts, importance (default); paths, inputs, fussell-vesely",
+        help=f"some of {', '.join(values.SECTIONS)} (default: the first four)",
     )
     _json_option(parser)
     _file_options(parser)
+    add("--gates", action="store_true", help="add the probability of each gate")
+    add(
+        "--what-if",
+        type=values.change,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="try a change: failed, working, a q, true or false",
+    )
     add("--mean", action="store_true", help="add the mean unavailability up to --time: PFDavg")
     _set_options(parser, "how many sets and components to show (default: 10)")
     add(

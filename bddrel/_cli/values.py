@@ -11,8 +11,18 @@ from .._base.names import suggestion
 from .._formats.text import could_be_thousands, parse_number
 from .._formats.units import split_quantity
 
-SECTIONS = ("probability", "coherence", "importance", "cuts", "paths", "inputs", "fussell-vesely")
+SECTIONS = (
+    "probability",
+    "coherence",
+    "importance",
+    "cuts",
+    "paths",
+    "gates",
+    "inputs",
+    "fussell-vesely",
+)
 
+_STATES = ("failed", "working", "true", "false")
 _SIZE = re.compile(r"(.*?)\s*(?:([kmgt])i?)?b?", re.IGNORECASE | re.DOTALL)
 _DURATION = re.compile(r"(.*?)\s*(s|m|min|h)?", re.DOTALL)
 _SECONDS = {None: 1, "s": 1, "m": 60, "min": 60, "h": 3600}
@@ -27,6 +37,18 @@ def probabilities(text: str) -> list[tuple[str | None, Decimal]]:
     if sum(len(match[0]) for match in found) < len(text):
         raise ArgumentTypeError(f"{text!r} is neither a probability nor NAME=VALUE,...")
     return [(match[1], _probability(match[2])) for match in found]
+
+
+def change(text: str) -> tuple[str, str | Decimal]:
+    """Read `NAME=VALUE`, where the value is a state in words, or a probability."""
+    name, _, value = (part.strip() for part in text.rpartition("="))
+    if name and value.lower() in _STATES:
+        return name, value.lower()
+    if not name or not any(map(str.isdigit, value)):
+        raise ArgumentTypeError(
+            f"{text!r} is not NAME=VALUE, with a value of {', '.join(_STATES)} or a probability"
+        )
+    return name, _probability(value)
 
 
 def _probability(text: str) -> Decimal:

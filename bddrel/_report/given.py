@@ -1,4 +1,4 @@
-"""What a model was given, in words: its components' laws and its common-cause groups."""
+"""What a model was given, in words: its components' laws, house events and common-cause groups."""
 
 import textwrap
 from collections.abc import Iterator
@@ -38,6 +38,9 @@ def listed_inputs(
         if name in members and name in model.laws:
             kind += ", in total"
         yield Input(name, model.labels.get(name, ""), kind, parameters), chances.get(name)
+    for house in model.houses.values():
+        state = "occurs" if house.occurs else "does not occur"
+        yield Input(house.name, house.label or "", "house event", state), None
     for group in model.groups:
         factors = ", ".join(map(_factor_text, group.factors))
         parameters = f"members {names_text(group.members)}; factors {factors}"

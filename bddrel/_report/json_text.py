@@ -104,6 +104,10 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
             "reliability": [lower.value, upper.value],
             "unreliability": [upper.complement, lower.complement],
         }
+    if "what-if" in asked:
+        entry |= _what_if(result, listed)
+    if "gates" in asked:
+        entry["gates"] = result.gates and {g: {"unreliability": q} for g, q in result.gates.items()}
     if "coherence" in asked:
         entry |= _verdict(result.verdict, keys)
     if "cuts" in asked:
@@ -119,11 +123,26 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
     if "uncertainty" in asked:
         entry["uncertainty"] = result.spread and result.spread._asdict()
     if result.labels:
+        named = keys | {gate: gate for gate in result.gates or ()}
         entry["labels"] = {
-            keys[name]: result.labels[name] for name in keys if name in result.labels
+            key: result.labels[name] for name, key in named.items() if name in result.labels
         }
     if result.unfinished:
         entry["unfinished"] = result.unfinished
+    return entry
+
+
+def _what_if(result: Result, listed: int) -> dict[str, Any]:
+    if (after := result.after) is None:
+        return {"what_if": None}
+    figures = {"unreliability": after.reliability and after.reliability.complement}
+    if after.mean:
+        figures["mean_unavailability"] = after.mean.value
+    names = name_keys(change.name for change in result.changes)
+    changes = {names[change.name]: change.value for change in result.changes}
+    entry: dict[str, Any] = {"what_if": figures, "what_if_changes": changes}
+    if after.cuts:
+        entry["what_if_cuts"] = _sets(after.cuts, name_keys(after.components), listed)
     return entry
 
 

@@ -13,7 +13,9 @@ from .schedule import gather
 from .subject import Analysable
 
 
-def report_on(system: Analysable, path: str | os.PathLike[str], p: Any, q: Any, t: Any) -> None:
+def report_on(
+    system: Analysable, path: str | os.PathLike[str], p: Any, q: Any, t: Any, gates: bool
+) -> None:
     """Analyse a system, and write the report to `path`."""
     kind = documents.kind_of(path)
     added, listed = documents.KINDS[kind]
@@ -24,7 +26,8 @@ def report_on(system: Analysable, path: str | os.PathLike[str], p: Any, q: Any, 
         system = system.with_data(p, q)
         if times and not data.timing(system._model).timed:
             provenance.warn("t has no effect, since no probability depends on time")
-        request = planning.plan([system], [*planning.DEFAULT_SECTIONS, *added], times)
+        sections = [*planning.DEFAULT_SECTIONS, *added, *(["gates"] if gates else [])]
+        request = planning.plan([system], sections, times)
         results = gather({system.name or "top": system}, request._replace(listed=listed))
     recorded = provenance.merged(system._model.provenance, entries)
     origin = Origin(recorded, date=documents.now(), in_python=True)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from .._base.display import printable
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
+from .changes import gates_part, what_if_parts
 from .charts import line_chart
 from .means import mean_parts, mean_title
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns
@@ -57,6 +58,8 @@ def introduction(result: Result) -> list[str]:
         lines.append("Some components have proof tests, so the unavailability rises and falls.")
     elif result.repairable:
         lines.append("Some components are repairable, so the result is an availability.")
+    if result.substituted:
+        lines.append("The model's substitutions are applied.")
     return [*lines, *map(printable, result.common_causes)]
 
 
@@ -85,6 +88,10 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield Part("probability", "Probability", [_NO_DATA])
     if result.mean and not result.tested:
         yield from mean_parts(result, result.mean, listed)
+    if result.after:
+        yield from what_if_parts(result, result.after, listed, outcome_words(result)[1])
+    if result.gates is not None:
+        yield gates_part(result, outcome_words(result)[1])
     if result.spread:
         yield _spread(result, result.spread)
     if result.verdict:
@@ -117,6 +124,10 @@ def summaries(results: Sequence[Result]) -> Iterator[Chapter]:
     ]
     if "probability" in first.sections and first.failure is not None:
         columns.append((words.capitalize(), "<", [*map(_failure_text, results)]))
+    afters = [result.after for result in results]
+    columns.append(
+        ("What if", "<", [_failure_text(a) if a and a.reliability else "" for a in afters])
+    )
     if means := [result.mean for result in results if result.mean]:
         title = " or ".join(dict.fromkeys(map(mean_title, means)))
         columns.append(

@@ -19,9 +19,12 @@ _ORDER = (
     "probability",
     "mean",
     "downtime",
+    "what-if",
+    "gates",
     "coherence",
     "importance",
     "cuts",
+    "what-if cuts",
     "shares",
     "paths",
     "fussell-vesely",
@@ -30,7 +33,16 @@ _ORDER = (
     "diagram",
 )
 _NEED_DATA = frozenset(
-    {"probability", "mean", "downtime", "importance", "shares", "fussell-vesely", "uncertainty"}
+    {
+        "probability",
+        "mean",
+        "downtime",
+        "gates",
+        "importance",
+        "shares",
+        "fussell-vesely",
+        "uncertainty",
+    }
 )
 
 
@@ -44,8 +56,10 @@ def plan(
     wanted = {*chosen}
     if "fussell-vesely" in wanted:
         wanted.add("importance")
-    if mean := "mean" in wanted:
-        data_demanded = True
+    mean = "mean" in wanted
+    data_demanded = data_demanded or bool(wanted & {"mean", "gates", "what-if"})
+    if "what-if" in wanted:
+        wanted |= {"probability", *["what-if cuts"] * ("cuts" in wanted)}
     if "probability" in wanted:
         wanted |= {"mean", "downtime"}
     if wanted >= {"mean", "importance"}:
@@ -85,12 +99,7 @@ def has_probabilities(model: Model, time: float | None) -> bool:
 
 def has_tests(model: Model) -> bool:
     """Return whether any component has periodic tests."""
-    timed = {id(law): law for law in data.event_laws(model).values() if law.timed}
-    if not timed:
-        return False
-    from .._lifetime.timeline import is_tested
-
-    return any(map(is_tested, timed.values()))
+    return any(law.tested for law in data.event_laws(model).values())
 
 
 def has_steady_state(model: Model) -> bool:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from .._base.names import Name
 from .._base.provenance import Provenance
+from .subject import Analysable
 
 HOURS_A_YEAR = 8760
 GROUP_MODELS = {
@@ -29,6 +31,22 @@ class Request(NamedTuple):
     samples: int = 10_000
     seed: int = 0
     mean: bool = False  # whether the mean is wanted even of a system without proof tests
+    variants: Mapping[str, Variant] | None = None  # by top, for the section "what-if"
+
+
+class Change(NamedTuple):
+    """A new state for a component, a gate or a house event, or a component's new q."""
+
+    name: Name
+    kind: str
+    value: str | Decimal
+
+
+class Variant(NamedTuple):
+    """A system as it would be after some changes."""
+
+    system: Analysable
+    changes: Sequence[Change]
 
 
 class Probability(NamedTuple):
@@ -155,6 +173,7 @@ class Result:
     time: float | None = None  # None if it does not matter
     time_is_default: bool = False
     repairable: bool = False
+    substituted: bool = False
     tested: bool = False  # whether components have proof tests
     common_causes: Sequence[str] = ()
     connection: Connection | None = None
@@ -165,6 +184,9 @@ class Result:
     mean: Mean | None = None
     shares: Mapping[Name, float] = field(default_factory=dict)  # of the mean
     bounds: Interval | None = None
+    gates: Mapping[str, float] | None = None
+    changes: Sequence[Change] = ()
+    after: Result | None = None  # those changes
     verdict: Verdict | None = None
     importance: dict[str, Sequence[float]] = field(default_factory=dict)  # by measure
     cuts: Sets | None = None

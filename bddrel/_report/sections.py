@@ -15,6 +15,7 @@ from .._base.limits import checkpoint
 from .._base.provenance import warn
 from .._importance.measures import MEASURES
 from .._model import data
+from .._model.formula import FALSE
 from .._model.model import Model
 from .._model.network import Network
 from . import listing, planning, probabilities
@@ -59,6 +60,8 @@ class Inquiry:
             name, _top_label(model), model.components, model.labels, request.sections
         )
         self.result.connection = _connection(model)
+        self.result.substituted = model.excluded != FALSE
+        self._after: Inquiry | None = None
         self._given: data.Probabilities | None = None
         if request.with_data:
             self._read_data(time)
@@ -71,7 +74,7 @@ class Inquiry:
             return request.mean or self.result.tested
         if section == "shares":
             return self.result.tested
-        if self._given is None:
+        if self._given is None and section != "what-if":
             return not planning.needs_data([section])
         if section == "downtime":
             return planning.has_steady_state(self._system._model)
@@ -134,6 +137,19 @@ class Inquiry:
                 result.shares = system._unavailability().shares(result.time)
             case "downtime":
                 result.downtime = Downtime(float(system.unreliability(t=math.inf)))
+            case "what-if":
+                after = self._changed()
+                for figure in ("probability", "mean"):
+                    if figure in after.result.unfinished:
+                        after.find(figure)
+                result.after = after.result
+            case "what-if cuts":
+                if result.changes:
+                    self._changed().find("cuts")
+            case "gates":
+                found = system.gate_probabilities(t=result.time)
+                result.gates = {name: float(value) for name, value in found.items()}
+                result.labels = {**system.labels, **result.labels}
             case "coherence":
                 result.verdict = self._verdict()
             case "importance":
@@ -170,6 +186,17 @@ class Inquiry:
         self.result.bounds = Interval(
             Probability(float(bounds.lower), most), Probability(float(bounds.upper), least)
         )
+
+    def _changed(self) -> Inquiry:
+        """Return the inquiry into the system as the what-ifs leave it."""
+        if self._after is None:
+            result, request = self.result, self._request
+            assert request.variants is not None
+            system, result.changes = request.variants[result.name]
+            same = [section for section in ("probability", "mean") if self._applies(section)]
+            request = request._replace(sections=same, mean=True)
+            self._after = Inquiry(result.name, system, request, result.time)
+        return self._after
 
     def _verdict(self) -> Verdict:
         system = self._system

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from .._base.figures import number_text
 from .._formats.sheet_writer import Header
 from . import basis, rankings
+from .changes import change_text, compared
 from .means import mean_title, sil_band
 from .outline import introduction, outcome_words, unfinished_lines, verdict_lines
 from .results import Origin, Result, Sets
@@ -20,7 +21,10 @@ def result_sheets(results: Sequence[Result], origin: Origin) -> Sheets:
     """Return a sheet for each kind of table. Its first columns tell the tops and times apart."""
     makers = {
         "Summary": _summary,
+        "What if": _what_if,
+        "Gates": _gates,
         "Cut sets": lambda result: _sets(result, result.cuts or result.low_order_cuts, True),
+        "Cut sets after": lambda result: _sets(result, result.after and result.after.cuts, False),
         "Path sets": lambda result: _sets(result, result.paths, False),
         "Importance": _importance,
     }
@@ -88,6 +92,18 @@ def _summary(result: Result) -> Iterator[Record]:
         remarks += [] if result.verdict.coherent else verdict_lines(result, result.verdict)
     record["Not finished"] = "; ".join(unfinished_lines(result))
     yield record | {"Remarks": " ".join(remarks)}
+
+
+def _what_if(result: Result) -> Iterator[Record]:
+    if result.after:
+        said = "; ".join(map(change_text, result.changes)) or "nothing in this top changes"
+        for title, old, new in compared(result, result.after, outcome_words(result)[1]):
+            yield {"What if": said, "Figure": title, "Before": old, "After": new}
+
+
+def _gates(result: Result) -> Iterator[Record]:
+    for name, value in (result.gates or {}).items():
+        yield {"Gate": name, outcome_words(result)[1]: value, "Label": result.labels.get(name)}
 
 
 def _sets(result: Result, sets: Sets | None, of_failure: bool) -> Iterator[Record]:

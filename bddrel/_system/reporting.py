@@ -22,6 +22,7 @@ class Reporting:
         p: Any = None,
         q: Any = None,
         t: Any = None,
+        gates: bool = False,
     ) -> None:
         """Write what ``bddrel analyze`` reports, as a document that stands alone.
 
@@ -36,6 +37,8 @@ class Reporting:
             One probability for each component, as for `reliability`.
         t : float or sequence of floats, optional
             The mission time, or several. Infinity gives the steady state.
+        gates : bool, default False
+            Whether to add the probability of each named gate.
 
         Raises
         ------
@@ -57,4 +60,4 @@ class Reporting:
         """
         from .._report.library import report_on
 
-        report_on(self, path, p, q, t)
+        report_on(self, path, p, q, t, gates)
