@@ -181,6 +181,8 @@ class _Data:
         if not text and row.text("from") and row.text("to"):
             text = f"({row.text('from')}, {row.text('to')})"
         filled = filled_columns(row)
+        if text not in self._spellings and row.is_total("component"):
+            return
         if text not in self._spellings and row.is_lone and not filled:
             warn(f"{row.place()}: {''.join(row.cells)!r:.60} is no component, and was left out")
         elif text not in self._spellings and text in self._nodes:

@@ -112,6 +112,9 @@ def read_law(row: Row, owner: str, filled: list[str]) -> Law:
     if listed and not matches_listed_q(row, law, owner):
         row.warn_once("q", f"q of {owner} is not what its parameters give, and was left out")
     _check_stated_law(row, law, owner)
+    if isinstance(law, Exponential) and not row.text("law"):
+        for column in filter(row.table.columns.__contains__, ("mttr", "repair rate", "interval")):
+            row.table.never_repaired.setdefault(column, []).append(owner.partition(" ")[2])
     return law
 
 

@@ -1,11 +1,11 @@
 """Names that differ only in case or spacing, and so are often one thing written in two ways."""
 
-import unicodedata
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from .._base.provenance import merged, recording, warn
 from .._model.model import Model
+from .text import narrowed
 
 _MOST_SHOWN = 5
 
@@ -39,7 +39,6 @@ def checked_for_look_alikes(model: Model, source: str) -> Model:
 
 
 def _key(name: Hashable) -> str:
-    text = str(name)
-    return "".join(
-        (text if text.isascii() else unicodedata.normalize("NFKC", text)).split()
-    ).casefold()
+    """Return a name without case, spaces, or a full stop at its end."""
+    text = "".join(narrowed(str(name)).split()).casefold()
+    return text.replace(".\0", "\0").removesuffix(".")

@@ -25,6 +25,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
 _LOOK_ALIKES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\ufeff")
+_WIDE = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _PIECE = 1 << 20
 
 
@@ -57,6 +58,11 @@ def as_typed(text: str) -> str:
     In a file that never defines its names, a second spelling would be a second component.
     """
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_LOOK_ALIKES))
+
+
+def narrowed(text: str) -> str:
+    """Return a keyword or number with the wide letters of East Asian keyboards as plain ones."""
+    return text if text.isascii() else text.translate(_WIDE)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -121,7 +127,7 @@ def _as_western(data: bytes) -> str | None:
 
 def parse_number(word: str) -> Decimal | None:
     """Return the exact value of `0.9`, `0,9`, `9e-1` or `90 %`, or None if it is no number."""
-    word = word.strip().replace("−", "-").replace(",", ".")
+    word = narrowed(word).strip().replace("−", "-").replace(",", ".")
     digits = word.removesuffix("%").rstrip()
     if not _NUMBER.fullmatch(digits):
         return None

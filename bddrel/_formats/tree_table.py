@@ -88,8 +88,17 @@ def read_tree(sheets: Sequence[Sheet], tables: list[Table], source: str) -> Cont
     rows = [row for table in tables for row in table.rows]
     if not rows:
         raise tables[0].error("the table has no rows")
+    mentioned = {word for row in rows for word in _mentioned(row)}
     for table in tables:
-        choose_names(table, "name", {word for row in rows for word in _mentioned(row)})
+        choose_names(table, "name", mentioned)
+    rows = [
+        row
+        for row in rows
+        if row.text("type")
+        or row.text("parent")
+        or row.text("name") in mentioned
+        or not row.is_total("name")
+    ]
     for row in rows:
         reader.define(row)
     for row in rows:

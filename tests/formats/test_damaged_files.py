@@ -1,16 +1,37 @@
-"""A damaged file gives a result or a one-line `ModelError`, and never another exception."""
+"""A damaged file gives a result, or a `ModelError` or `LimitError` of one line, and nothing else.
 
+For a longer run: `BDDREL_MUTATION_SECONDS=600 pytest tests/formats/test_damaged_files.py -m slow`.
+"""
+
+import csv
+import io
+import itertools
+import os
 import random
 import re
+import time
+import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import bddrel as br
+from bddrel._formats.sheet_writer import write_workbook
 from tests.formats.open_psa_text import event, gate, model, ref, tag
 from tests.formats.test_stochastic import EXPRESSIONS, HISTOGRAM, define, group, use
 from tests.support import ROOT
 
+TREE = b"""name,type,inputs,label,q,rate (FIT),test interval,ccf group,beta,state
+T,or,"g, v, n",Top\ng,and,a b h\nv,2/3,a;c;7\nn,not,c\nh,house,,,,,,,,true
+a,basic,,Pump,,200,6 months,P,10%\nb,basic,,,,200,6 months,P,0.1\nc,basic,,,0.5\n7,,,,1e-3
+"""
+DATA = b"""component,law,q,t,rate,unit,mttr,shape,scale (years),interval,first,coverage
+a,fixed,0.1
+b,repairable,0.25,inf,24,per day,0.333333333
+c,,,,,,,2,1.5\n7,,,,5,FIT,0,,,100,50,90%
+"""
+WORKBOOKS = {"tree.xlsx": TREE, "data.xlsx": DATA}
 SAMPLES = {
     **{
         name: (ROOT / "docs" / "examples" / name).read_bytes()
@@ -18,6 +39,25 @@ SAMPLES = {
     },
     "version_1.json": Path(__file__).with_name("version_1.json").read_bytes(),
     "links.csv": b'Links\nfrom;to;p\nA;B;0,9\n"B";C;90%\nC;A;0,8\n',
+    "lives.csv": b"Site A,Site B,MTBF (days),mttr,one way,name\nA,B,100,2.5,no,x\nB,C,1e3,4,yes,y\n",
+    "bare.edges": b"# A ring\n1 2 {'p': 0.5}\n2 3 {}\n3 1 {'rate': 2}\n",
+    "tree.csv": TREE,
+    "parents.csv": b"id;type;parent;q (%)\nT;or\ng;2oo3;T\na;basic;g T;1,5\nb;;g;2\nc;;g;3\n",
+    "data.csv": DATA,
+    "more.dft": b"""toplevel T; T or g F; g hsp a b; F fdep c a; a lambda=0.1 phases=2;
+        b mean=1 stddev=0.5; c shape=2 rate=10;""",
+    "including.xml": b"""<opsa-mef xmlns:xi="http://www.w3.org/2001/XInclude">
+        <xi:include href="part.xml" xpointer="xpointer(/opsa-mef/*[1])"/></opsa-mef>""",
+    "ring.graphml": b"""<graphml><key id="k" for="edge" attr.name="availability">
+        <default>0.5</default></key><key id="r" attr.name="rate (FIT)"/><key id="y"/>
+        <graph edgedefault="directed"><node id="a"><data key="y"><y:NodeLabel>A</y:NodeLabel>
+        <y:Geometry x="1" y="2"/></data></node><node id="b"/><edge source="a" target="b" id="1"/>
+        <edge source="b" target="a" directed="false"><data key="r">7</data></edge>
+        </graph></graphml>""",
+    "ring.gml": b"""graph [ directed 0 node [ id 1 label "a" q 0.1 ] node [ id 2 label "b" ]
+        edge [ source 1 target 2 mttf 100 mttr 2 label "x" ] edge [ source 2 target 1 p 0.5 ] ]""",
+    "ring.json": b"""{"multigraph": true, "nodes": [{"id": "a", "pos": [0, 1]}, {"id": [1, 2]}],
+        "links": [{"source": "a", "target": [1, 2], "key": 0, "name": "x", "rate": 0.5}]}""",
     "sets.txt": b'cuts\n{a, "b c"} {1}\nmain pump, d\n',
     "stochastic.xml": model(
         gate(
@@ -50,21 +90,74 @@ def damaged(data, rng):
     return b"".join(pieces)
 
 
-def check(path):
+def workbook(rows, path):
+    """Return the parts of a workbook with these rows, in which numbers are stored as numbers."""
+    cells = csv.reader(rows.decode().splitlines())
+    number = re.compile(r"[0-9.]+(e-[0-9])?")
+    write_workbook(
+        path, {"S": [[float(c) if number.fullmatch(c) else c for c in r] for r in cells]}
+    )
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if "docProps" not in name}
+
+
+def packed(parts, rng=None):
+    """Return a workbook's bytes, with damage to one part or to the archive if there is an `rng`."""
+    names = [*parts, *["xl/worksheets/sheet1.xml"] * 12, None]
+    chosen, stream = rng and rng.choice(names), io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(
+                zipfile.ZipInfo(name), damaged(content, rng) if name == chosen else content
+            )
+    return damaged(stream.getvalue(), rng) if rng and chosen is None else stream.getvalue()
+
+
+def systems(path):
+    if path.stem == "data":
+        return [br.parse("a & b | c & 7").with_data(table=path)]
+    return br.load_all(path).values()
+
+
+def gives_a_result(path):
     try:
-        for system in br.load_all(path).values():
+        for system in systems(path):
             assert 0 <= system.reliability(0.5) <= 1
             system.save(path.with_name("again.json"))
-            system.unreliability(t=10)
-    except br.ModelError as error:
+            assert 0 <= system.unreliability(t=10) <= 1
+    except (br.ModelError, br.LimitError) as error:
         assert "\n" not in str(error)
+        return False
+    return True
+
+
+def mutations(write, name, seed):
+    """Yield without end the path of a newly damaged sample, after checking the whole one."""
+    write("part.xml", model(gate("T", ref("a"))))
+    whole, rng = WORKBOOKS.get(name) or SAMPLES[name], random.Random(seed)
+    parts = workbook(whole, write(name, b"")) if name in WORKBOOKS else None
+    assert all(
+        system.components for system in systems(write(name, packed(parts) if parts else whole))
+    )
+    while True:
+        yield write(name, packed(parts, rng) if parts else damaged(whole, rng))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("name", SAMPLES)
-@pytest.mark.parametrize("count", [150, pytest.param(5000, marks=pytest.mark.slow)])
-def test_damaged_files(write, name, count):
-    assert br.load(write(name, SAMPLES[name])).components
-    rng = random.Random(count)
-    for _ in range(count):
-        check(write(name, damaged(SAMPLES[name], rng)))
+@pytest.mark.parametrize("name", [*SAMPLES, *WORKBOOKS])
+def test_damaged_files(write, name):
+    paths = itertools.islice(mutations(write, name, 0), 30 if name in WORKBOOKS else 100)
+    assert Counter(map(gives_a_result, paths))[False] > 0
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", [*SAMPLES, *WORKBOOKS])
+def test_damaged_files_at_length(write, name):
+    seconds = float(os.environ.get("BDDREL_MUTATION_SECONDS", 60)) / (len(SAMPLES) + len(WORKBOOKS))
+    end, outcomes = time.monotonic() + seconds, Counter()
+    for path in mutations(write, name, os.environ.get("BDDREL_MUTATION_SEED", "1")):
+        outcomes[gives_a_result(path)] += 1
+        if time.monotonic() > end:
+            break
+    print(f"{name}: {outcomes[True]} results, {outcomes[False]} refusals")

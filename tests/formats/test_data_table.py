@@ -115,6 +115,7 @@ def test_what_could_be_misread_is_refused(table, text, message):
     [
         "name,rate (FIT)\na,200",
         "name,FIT\na,200",
+        "name,rate（FIT）\na,２００",
         "name,rate_fit\na,200",
         "name,rate\na,200 FIT",
         "name,rate\n,[FIT]\na,200",
@@ -147,6 +148,8 @@ def test_thousands_that_can_be_nothing_else(table, number):
         ("name,mttf,mttr,unit\na,3,1,days", "taken for all of", 1 / 4),
         ("Rates in FIT\nname,rate,mu\na,1,3", "'FIT' above the header", 1 / 4),
         ("name,,q\na,0.5,0.25", "with no heading", 1 / 4),
+        ("name,q\n-,-\na,0.25\nTotal,0.25", "'Total' was left out", 1 / 4),
+        ('name,mttf,mttr\na,"1,500",500.0', "1,500 is read as 1500", 1 / 4),
         ("name,q\nPumps\na,0.25", "'Pumps' is no component", 1 / 4),
     ],
 )

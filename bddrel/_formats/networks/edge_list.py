@@ -117,6 +117,8 @@ def read_edge_list(table: Table, directed: bool) -> Listing:
     listing = Listing()
     for row in table.rows:
         tail, head = ends = str(row.text("source")), str(row.text("target"))
+        if not head and row.is_total("source"):
+            continue
         if row.is_lone and " " in (text := "".join(row.cells)) and text not in listing.names:
             warn(f"{row.place()}: {text!r:.60} is no edge, and was left out")
             continue

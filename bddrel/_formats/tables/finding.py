@@ -14,6 +14,7 @@ from .rows import Row, Table, is_no_unit, squeezed, unfit
 from .sheets import Line, Number, Sheet, TextSheet, Unreadable
 
 _MOST_ROWS_ABOVE_HEADER = 100
+_RULE = re.compile(r"[-–—=]+|```\w*")  # a line of dashes, or the fence around pasted text
 _UNIT_HEADING = re.compile(r"(.*?)(?:units?|uom)")
 
 
@@ -162,7 +163,7 @@ def fill(table: Table, lines: Iterator[Line], delimiter: str) -> None:
         if cells == header:
             table.repeats.append(line)
             continue
-        if cells[0].startswith("#") and not any(cells[1:]):
+        if (cells[0].startswith("#") and not any(cells[1:])) or _RULE.fullmatch("".join(cells)):
             continue
         if not table.rows and _took_units(table, cells):
             continue
@@ -179,10 +180,10 @@ def fill(table: Table, lines: Iterator[Line], delimiter: str) -> None:
     typed = (c for row in table.rows for c in row.cells if type(c) not in (Number, Unreadable))
     numbers = [word for word, _ in map(split_quantity, typed) if parse_number(word) is not None]
     table.split_numbers = delimiter == "," and all(map(str.isdigit, numbers))
+    sure = "".join(cell for cell in numbers if not could_be_thousands(cell))
     commas = delimiter == ";" or any("," in cell for cell in numbers)
-    table.decimal_points = not commas or any(
-        "." in cell and not could_be_thousands(cell) for cell in numbers
-    )
+    table.decimal_points = not commas or "." in sure
+    table.thousands_commas = delimiter in ",\t" and "." in sure and "," not in sure
 
 
 def _took_units(table: Table, cells: list[str]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..text import narrowed
 from ..units import find_unit
 
 PERCENT = ("%", "percent", "in%", "pct")
@@ -16,12 +17,12 @@ _LONGEST = 200
 
 def plain(word: str) -> str:
     """Return a heading without the case, spaces and signs that do not count."""
-    return re.sub(r"[\s_#:.-]", "", word).casefold()
+    return re.sub(r"[\s_#:.-]", "", narrowed(word)).casefold()
 
 
 def word_and_unit(cell: str) -> tuple[str, str]:
     """Split a heading such as `Rate (1/h)` into its plain word and its unit."""
-    parts = _BRACKETED.fullmatch(cell[:_LONGEST])
+    parts = _BRACKETED.fullmatch(narrowed(cell[:_LONGEST]))
     assert parts is not None
     return plain(parts[1]), (parts[2] or parts[3] or "").strip()
 

@@ -11,9 +11,9 @@ from ..._base.errors import ModelError, problem_of
 from ..._base.names import brief_list
 from ..._base.provenance import note, warn
 from ..._distributions.laws import Fixed, fixed
-from ..text import could_be_thousands, hundredth, parse_number
+from ..text import could_be_thousands, hundredth, narrowed, parse_number
 from ..units import KNOWN, Unit, find_unit, split_quantity
-from .headings import PERCENT, Layout, word_and_unit
+from .headings import PERCENT, Layout, plain, word_and_unit
 from .sheets import Number, Sheet, Unreadable
 
 _REMARKS = (
@@ -44,7 +44,9 @@ class Table:
     repeats: list[int] = field(default_factory=list)  # later lines that are the header again
     rows: list[Row] = field(default_factory=list)
     decimal_points: bool = True  # false where a point may separate thousands
+    thousands_commas: bool = False  # whether others show that a comma is no decimal mark
     split_numbers: bool = False  # whether a delimiter may really be a decimal comma
+    never_repaired: dict[str, list[str]] = field(default_factory=dict)  # by the column they lack
     _units_used: dict[tuple[str, Unit | None], None] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
@@ -67,6 +69,10 @@ class Table:
         if converted and bare:
             say = note if all(name == "FIT" or "hour" in name for name in converted) else warn
             say(f"{source}: values of {brief_list(bare)} with no unit are in hours, or per hour")
+        for column, names in self.never_repaired.items():
+            more = f" and {len(names) - 5:,} more" * (len(names) > 5)
+            listed = ", ".join(names[:5]) + more
+            note(f"{source}: with no {self.heading(column)!r}, {listed} stays failed once it fails")
         if remarks is not None and (ignored := self._left_out({*_REMARKS, *remarks})):
             warn(f"{source}: column {brief_list(ignored)} is not data, and was left out")
 
@@ -134,6 +140,17 @@ class Row:
         """Whether only one cell is filled, as in a subtitle or a footnote."""
         return sum(map(bool, self.cells)) == 1
 
+    def is_total(self, column: str) -> bool:
+        """Return whether this is a last row that sums up the others, with a warning if so."""
+        total = self is self.table.rows[-1] and plain(self.text(column)) in (
+            "total",
+            "totals",
+            "sum",
+        )
+        if total:
+            warn(f"{self.place()}: the row {self.text(column)!r} was left out")
+        return total
+
     def answer(self, column: str) -> bool:
         """Return a cell that says yes or no."""
         if (answer := _ANSWERS.get(self.text(column).casefold())) is None:
@@ -145,7 +162,7 @@ class Row:
         kind = self.table.layout.kinds[column]
         if kind not in KNOWN:
             return float(self.exact(column))
-        word, own = split_quantity(self.text(column))
+        word, own = split_quantity(narrowed(self.text(column)))
         value = self._parsed(word, column)
         unit = self._unit(column, own)
         if "%" not in word and self._is_percentage(column):
@@ -155,7 +172,7 @@ class Row:
 
     def exact(self, column: str) -> Decimal:
         """Return the value of a filled cell that has no unit but percent."""
-        word = self.text(column)
+        word = narrowed(self.text(column))
         value = self._parsed(word, column)
         return hundredth(value) if "%" not in word and self._is_percentage(column) else value
 
@@ -242,7 +259,10 @@ class Row:
             if mark == "." and self.table.decimal_points:
                 return word
             whole = word.replace(mark, "")
-            raise self.error(f"{column} {word!r} is ambiguous; write {whole} or {word}0", column)
+            if mark == "." or not self.table.thousands_commas:
+                problem = f"{column} {word!r} is ambiguous; write {whole}, or {word}0 for decimals"
+                raise self.error(problem, column)
+            self.warn_once("comma", f"{word} is read as {whole}, as the table has decimal points")
         return word.replace(mark, "")
 
     def _is_fraction(self, place: int) -> bool:
