@@ -48,7 +48,8 @@ class LawWriter:
             return {"type": "scipy", **distribution_to_json(law)}
         if isinstance(law, Exponential | Weibull | Repairable | ProofTested):
             kind = next(word for word, kind in _LIFETIMES.items() if isinstance(law, kind))
-            return {"type": kind, **asdict(law)}
+            given = {key: x and number_to_json(x) for key, x in asdict(law).items()}
+            return {"type": kind, **given}
         return {"type": "expression", "expression": self._place(as_expression(law))}
 
     def group(self, group: Group) -> dict[str, Any]:
