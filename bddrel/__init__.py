@@ -28,6 +28,7 @@ __all__ = [
     "component",
     "consecutive",
     "event",
+    "event_tree",
     "from_cuts",
     "from_dd",
     "from_function",
@@ -38,9 +39,11 @@ __all__ = [
     "k_out_of_n",
     "load",
     "load_all",
+    "load_event_trees",
     "options",
     "parallel",
     "parse",
+    "risk",
     "series",
     "threshold",
 ]
@@ -55,6 +58,8 @@ _HOMES = {
     "._system.comparison": "compare",
     "._system.fault_trees": "event gate house_event",
     "._system.building": "component from_cuts from_paths k_out_of_n parallel series",
+    "._system.event_trees": "event_tree load_event_trees",
+    "._system.risk": "risk",
     "._system.interop": "from_dd",
     "._system.loading": "load load_all parse",
     "._system.networks": "from_network",
@@ -72,10 +77,12 @@ if _typing.TYPE_CHECKING:
     from ._distributions.proof_tests import ProofTested
     from ._system.building import component, from_cuts, from_paths, k_out_of_n, parallel, series
     from ._system.comparison import compare
+    from ._system.event_trees import event_tree, load_event_trees
     from ._system.fault_trees import event, gate, house_event
     from ._system.interop import from_dd
     from ._system.loading import load, load_all, parse
     from ._system.networks import from_network
+    from ._system.risk import risk
     from ._system.special import coherent_systems, consecutive, from_function, threshold
     from ._system.system import System
 else:

@@ -11,6 +11,8 @@ from ._base.display import ByName
 from ._bounds.methods import Bounds
 from ._cut_sets.family import SetFamily
 from ._cut_sets.primes import ImplicantFamily
+from ._event_trees.cuts import RankedCut
+from ._event_trees.importance import RiskImportance
 from ._importance.measures import ByComponent, Importance
 from ._pictures.picture import Picture
 from ._probability.uncertainty import Uncertainty
@@ -19,7 +21,9 @@ from ._structure.domination import Formations, Multilinear
 from ._structure.polynomial import Polynomial
 from ._structure.reduction import Reduction, Step
 from ._system.comparison import Comparison
+from ._system.event_trees import EventTree, Sequences
 from ._system.gates import Gates
+from ._system.risk import Risk
 from ._verification.crosscheck import Crosscheck
 from ._verification.derivation import Derivation
 from ._verification.formulas import FormulaCheck
@@ -34,6 +38,7 @@ __all__ = [
     "CriticalStates",
     "Crosscheck",
     "Derivation",
+    "EventTree",
     "Formations",
     "FormulaCheck",
     "Gates",
@@ -42,7 +47,11 @@ __all__ = [
     "Multilinear",
     "Picture",
     "Polynomial",
+    "RankedCut",
     "Reduction",
+    "Risk",
+    "RiskImportance",
+    "Sequences",
     "SetFamily",
     "Step",
     "TruthTable",

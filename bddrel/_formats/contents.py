@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._base.provenance import Provenance
-from .._model.editing import GateCutter
+from .._base.provenance import Provenance, merged
+from .._model.editing import GateCutter, with_houses
 from .._model.model import Model
+from .._model.phases import Phase
 
 
 class Contents(NamedTuple):
-    """The names of the tops, all the names that may serve as one, and the model of any of those."""
+    """The tops, all the names that may serve as one, the model of any of those, and its phases."""
 
     tops: Sequence[str]
     gates: Collection[str]
     model: Callable[[str], Model]
+    phases: Sequence[Phase] = ()
 
-    def with_provenance(self, provenance: Provenance) -> Contents:
-        """Return the contents, with models that know where they came from."""
-        return self._replace(model=lambda name: replace(self.model(name), provenance=provenance))
+    def finished(self, provenance: Provenance, houses: Mapping[str, bool]) -> Contents:
+        """Return the contents, with models that are in a phase and know where they came from."""
+
+        def model(name: str) -> Model:
+            found = with_houses(self.model(name), houses)
+            return replace(found, provenance=merged(provenance, found.provenance))
+
+        return self._replace(model=model)
 
     @staticmethod
     def of_model(model: Model, stem: str) -> Contents:

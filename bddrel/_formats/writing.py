@@ -27,13 +27,18 @@ def write_model(model: Model, path: FilePath, compiler: Compiler) -> None:
                 "the name must end in .json, in .xml for Open-PSA, or in .xlsx or .csv for a table"
             )
         text, losses = (own_text(model), []) if kind == "json" else open_psa_text(model, compiler)
+    return write_text(path, text, losses)
+
+
+def write_text(path: FilePath, text: str, losses: list[str]) -> None:
+    """Write JSON or Open-PSA, unless it could not be loaded again."""
     if len(text) > MAX_FILE_BYTES:
         raise LimitError(
             f"{shown(path)}: the file would pass the limit of {MAX_FILE_BYTES >> 20} MiB, and "
             "could not be loaded; save the parts separately, or pickle the system"
         )
     _warn_of_losses(path, "Open-PSA", losses)
-    return write_atomically(path, text)
+    write_atomically(path, text)
 
 
 def _write_table(model: Model, path: FilePath, compiler: Compiler) -> None:

@@ -190,8 +190,12 @@ class GateCutter:
 
     def model(self, name: str) -> Model:
         """Return the model of a named gate, over the components under it, in the same order."""
+        return replace(self.under(self._model.gates[name]), name=name)
+
+    def under(self, literal: int) -> Model:
+        """Return the same for any literal of the logic."""
         whole = self._model
-        top, excluded = (image_of(x, self._image) for x in (whole.gates[name], whole.excluded))
+        top, excluded = (image_of(x, self._image) for x in (literal, whole.excluded))
         used: set[Name] = set()
         for found in self._builder.inputs_under(top, excluded):
             if isinstance(found, Member):
@@ -200,4 +204,4 @@ class GateCutter:
                 used.add(found)
         bare = self._builder.model(top, tuple(sorted(used, key=whole.index)), excluded)
         part = whole.with_structure(bare.components, bare.logic, bare.leaves)
-        return replace(part, name=name, excluded=bare.excluded)
+        return replace(part, name=None, excluded=bare.excluded)

@@ -10,8 +10,8 @@ from .._base.kernels import Array
 from .._base.limits import checkpoint
 from .._compiler.normal_form import use_counts
 from .._compiler.simplify import normal_images
-from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped, variable
-from .structure_function import StructureFunction
+from .._model.formula import FALSE, TRUE, Formula, Op, image_of, variable
+from .library import Part, part_under
 
 
 def certain_states(p: Array, q: Array) -> list[int]:
@@ -42,7 +42,7 @@ class Roots:
             self._false[variable(index) ^ 1] = p[..., index]
         self._dtype = p.dtype
         self._shared_under, self._independent = _sharing(self._formula)
-        self._structures: dict[int, tuple[StructureFunction, list[int]]] = {}
+        self._parts: dict[int, Part] = {}
 
     def failure(self, literal: int) -> Array:
         """Return the probability that a literal of the original formula is false."""
@@ -55,7 +55,7 @@ class Roots:
             gate = self._formula.gate_of(literal)
             assert gate is not None
             is_direct = gate.op is Op.AND and literal >> 1 in self._independent
-            inputs = gate.args if is_direct else self._structure(literal >> 1)[1]
+            inputs = gate.args if is_direct else [2 * x for x in self._part(literal >> 1).inputs]
             if missing := [
                 a ^ side for a in inputs for side in (0, 1) if a ^ side not in self._false
             ]:
@@ -67,7 +67,7 @@ class Roots:
                     np.stack([np.asarray(self._false[a ^ side], self._dtype) for a in inputs], -1)
                     for side in (1, 0)
                 )
-                found = self._structure(literal >> 1)[0].probability(p, q, literal & 1)
+                found = self._part(literal >> 1).structure.probability(p, q, literal & 1)
                 self._false[literal] = np.reshape(found, p.shape[:-1])
         return np.asarray(self._false[wanted], self._dtype)
 
@@ -77,25 +77,14 @@ class Roots:
             true, false = true * self._false[arg ^ 1], false + true * self._false[arg]
         self._false[literal], self._false[literal ^ 1] = false, true
 
-    def _structure(self, root: int) -> tuple[StructureFunction, list[int]]:
-        """Return a gate as a function of independent literals, and those."""
-        if root not in self._structures:
-            formula, inputs = self._formula, dict[int, None]()
-            inner, pending = {root}, [root]
-            while pending:
-                for arg in formula.gates[pending.pop() - formula.n - 1].args:
-                    if root in self._independent or not self._shared_under[arg >> 1]:
-                        inputs[arg >> 1] = None
-                    elif arg >> 1 not in inner:
-                        inner.add(arg >> 1)
-                        pending.append(arg >> 1)
-            nodes = sorted(inner)
-            image = {node: variable(place) for place, node in enumerate([*inputs, *nodes])}
-            gates = (formula.gates[node - formula.n - 1] for node in nodes)
-            copies = tuple(Gate(g.op, mapped(g.args, image), g.k, g.block) for g in gates)
-            part = Formula(len(inputs), copies, image[root])
-            self._structures[root] = StructureFunction(part), [2 * node for node in inputs]
-        return self._structures[root]
+    def _part(self, root: int) -> Part:
+        """Return a gate as a function of independent nodes."""
+        if root not in self._parts:
+            is_alone = root in self._independent
+            self._parts[root] = part_under(
+                self._formula, 2 * root, lambda node: is_alone or not self._shared_under[node]
+            )
+        return self._parts[root]
 
 
 def _sharing(formula: Formula) -> tuple[list[int], set[int]]:

@@ -12,6 +12,7 @@ from .._base.errors import ModelError
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
 from .._base.provenance import merged, recording
+from .._model.phases import Phase, houses_in
 from .._probability.structure_function import StructureFunction
 from .system import System
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from .._formats.contents import Contents
 
 _MOST_TOPS_LISTED = 200
+_EVERY_PHASE = object()
 
 
 @limited
@@ -44,11 +46,12 @@ def parse(text: str) -> System:
     0.25
     """
     from .._formats.formula_text import parse_formula
+    from .._formats.look_alikes import checked_for_look_alikes
 
     if not isinstance(text, str):
         raise ModelError(f"a formula must be a string, not {type(text).__name__}")
     with recording() as entries:
-        model = parse_formula(text)
+        model = checked_for_look_alikes(parse_formula(text), "the formula")
     return System(replace(model, provenance=merged(entries)))
 
 
@@ -62,6 +65,7 @@ def load(
     failing: str | None = None,
     terminals_fail: bool | None = None,
     directed: bool | None = None,
+    phase: str | None = None,
 ) -> System:
     """Return the system that one or more files describe, with their data.
 
@@ -72,12 +76,14 @@ def load(
     top : str, optional
         The gate to take as the top event. Needed if there are several that no other gate uses.
     format : str, optional
-        "open-psa", "galileo", "json", "formula", "paths", "cuts" or "network". By default the
-        file's extension decides, or else its content.
+        "open-psa", "galileo", "json", "formula", "paths", "cuts", "network" or "tree-table".
+        By default the file's extension decides, or else its content.
     terminals, failing, terminals_fail : optional
         For a network file, as in `from_network`.
     directed : bool, optional
         For a network file, whether its links are one-way.
+    phase : str, optional
+        A phase of an Open-PSA alignment, as "Alignment.Phase", whose house events are to hold.
 
     Examples
     --------
@@ -88,15 +94,20 @@ def load(
     ...     br.load(path).unreliability()
     0.125
     """
-    files = _files(paths)
-    contents = _read(files, format, terminals, failing, terminals_fail, directed)
+    files = file_names(paths)
+    contents = _read(files, format, phase, terminals, failing, terminals_fail, directed)
     tops = _tops(files, contents)
     if top is None and len(tops) > 1:
         raise ModelError(
             f"{_listed(files)}: there are {len(tops):,} tops; choose one with top=, or use "
             f"load_all: {brief_list(tops, _MOST_TOPS_LISTED)}"
         )
-    name = next(iter(tops)) if top is None else str(top)
+    return _system(files, contents, tops, next(iter(tops)) if top is None else str(top))
+
+
+def _system(
+    files: list[str], contents: list[Contents], tops: dict[str, Contents], name: str
+) -> System:
     holders = [tops[name]] if name in tops else [part for part in contents if name in part.gates]
     if len(holders) > 1:
         raise ModelError(f"{_listed(files)}: several of these files have a gate {name!r}")
@@ -117,6 +128,7 @@ def load_all(
     failing: str | None = None,
     terminals_fail: bool | None = None,
     directed: bool | None = None,
+    phase: str | None = None,
 ) -> dict[str, System]:
     """Return the system of each top, by name. A top is a gate that no other gate uses.
 
@@ -131,14 +143,29 @@ def load_all(
     ...     list(br.load_all(path))
     ['dry']
     """
-    files = _files(paths)
-    contents = _read(files, format, terminals, failing, terminals_fail, directed)
-    systems = {name: System(part.model(name)) for name, part in _tops(files, contents).items()}
+    files = file_names(paths)
+    contents = _read(files, format, phase, terminals, failing, terminals_fail, directed)
+    return _systems(_tops(files, contents))
+
+
+def load_with_phases(
+    files: list[str], top: str | None, chosen: str | None, *network: Any
+) -> tuple[dict[str, System], list[Phase]]:
+    """Return the tops, or one gate, as defined, and the phases for the caller to go through."""
+    contents = _read(files, chosen, _EVERY_PHASE, *network)
+    tops = _tops(files, contents)
+    systems = _systems(tops) if top is None else {top: _system(files, contents, tops, top)}
+    return systems, [phase for part in contents for phase in part.phases]
+
+
+def _systems(tops: dict[str, Contents]) -> dict[str, System]:
+    systems = {name: System(part.model(name)) for name, part in tops.items()}
     StructureFunction.link(system._structure for system in systems.values())
     return systems
 
 
-def _files(paths: tuple[Any, ...]) -> list[str]:
+def file_names(paths: tuple[Any, ...]) -> list[str]:
+    """Check a user's paths, or one list of them."""
     if len(paths) == 1 and isinstance(paths[0], list | tuple):
         paths = tuple(paths[0])
     if not paths:
@@ -149,13 +176,15 @@ def _files(paths: tuple[Any, ...]) -> list[str]:
     return list(map(os.fsdecode, paths))
 
 
-def _read(files: list[str], chosen: str | None, *network: Any) -> list[Contents]:
+def _read(files: list[str], chosen: str | None, phase: object, *network: Any) -> list[Contents]:
     from .._formats.reading import read_files
 
     keywords = zip(("terminals", "failing", "terminals_fail", "directed"), network, strict=True)
     with recording() as entries:
         found = read_files(files, chosen, {key: x for key, x in keywords if x is not None})
-    return [part.with_provenance(merged(entries)) for part in found]
+        phases = [each for part in found for each in part.phases]
+        houses = {} if phase is _EVERY_PHASE else houses_in(phases, phase, _listed(files))
+    return [part.finished(merged(entries), houses) for part in found]
 
 
 def _tops(files: list[str], contents: list[Contents]) -> dict[str, Contents]:

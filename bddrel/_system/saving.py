@@ -14,6 +14,9 @@ from .core import Core
 if TYPE_CHECKING:
     from .._formats.data_listing import ComponentData
 
+if TYPE_CHECKING:
+    from .._formats.open_psa.lowering import Compiler
+
 
 class Saving(Core):
     """The methods of `System` for writing a system to a file."""
@@ -67,11 +70,17 @@ class Saving(Core):
         ...     br.load(path).reliability()
         0.75
         """
-        from .._compiler.network import network_formula
-        from .._formats.open_psa.lowering import Compiler
         from .._formats.writing import write_model
 
-        write_model(self._model, path, Compiler(network_formula, _is_monotone))
+        write_model(self._model, path, compiler_for_blocks())
+
+
+def compiler_for_blocks() -> Compiler:
+    """Return what a writer needs to turn networks and diagrams into gates."""
+    from .._compiler.network import network_formula
+    from .._formats.open_psa.lowering import Compiler
+
+    return Compiler(network_formula, _is_monotone)
 
 
 def _is_monotone(block: Diagram) -> bool:

@@ -9,8 +9,7 @@ from xml.etree.ElementTree import Element
 
 from ..._base.errors import LimitError, ModelError
 from ..._base.limits import checkpoint
-from ..._base.names import brief_list, suggestion
-from ..._base.provenance import warn
+from ..._base.names import suggestion
 from ..sizes import MAX_CONTAINER_NESTING, MAX_NESTING, too_deep
 from ..xml_tree import Document
 
@@ -18,13 +17,11 @@ EVENT_KINDS = ("gate", "basic-event", "house-event")
 
 _KINDS = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter", "CCF-group")}
 _NOTES = ("label", "attributes")
-_EVENT_TREE_LAYER = {
-    f"define-{kind}"
-    for kind in (
-        *("event-tree", "initiating-event", "initiating-event-group"),
-        *("rule", "consequence", "consequence-group"),
-    )
-}
+EVENT_TREE_KINDS = (
+    *("event-tree", "initiating-event", "initiating-event-group"),
+    *("rule", "consequence", "consequence-group"),
+)
+_META = {f"define-{kind}": kind for kind in (*EVENT_TREE_KINDS, "substitution", "alignment")}
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -72,6 +69,11 @@ class Definition:
                     )
                 found = child
         return found
+
+    def children(self, element: Element | None = None) -> list[Element]:
+        """Return what its own element, or one inside it, holds besides a label and attributes."""
+        parent = self.element if element is None else element
+        return [child for child in parent if child.tag not in _NOTES]
 
     def inside(self, body: Element) -> list[Element]:
         """Return the elements of a formula or expression, each before those that it holds."""
@@ -126,6 +128,8 @@ class Definitions:
         events: dict[str, Definition] = {}
         # A table holds each definition under its full path and, if public, under its name.
         self._tables = {kind: events if kind in EVENT_KINDS else {} for kind in self.of_kind}
+        # What lies over the fault trees is checked only by those who read it.
+        self.meta: dict[str, list[Definition]] = {kind: [] for kind in _META.values()}
         self.members: dict[Definition, list[Definition]] = {}
         for document in documents:
             self._read(document)
@@ -136,25 +140,10 @@ class Definitions:
         if document.root.tag not in ("opsa-mef", "open-psa"):
             problem = f"the root element is <{document.root.tag}>, but Open-PSA's is <opsa-mef>"
             raise document.error(document.root, problem)
-        left_out: list[Element] = []
-        self._read_container(document, document.root, "", False, 0, left_out)
-        if left_out:
-            trees = [tree for tree in left_out if tree.tag == "define-event-tree"] or left_out
-            kind = trees[0].tag.removeprefix("define-").replace("-", " ")
-            warn(
-                f"{document.source}: left out the {kind}{'s' * (len(trees) > 1)} "
-                f"{brief_list(tree.get('name') for tree in trees)}; "
-                "event trees are not analysed, only fault trees"
-            )
+        self._read_container(document, document.root, "", False, 0)
 
     def _read_container(
-        self,
-        document: Document,
-        container: Element,
-        scope: str,
-        private: bool,
-        depth: int,
-        left_out: list[Element],
+        self, document: Document, container: Element, scope: str, private: bool, depth: int
     ) -> None:
         if depth > MAX_CONTAINER_NESTING:
             raise LimitError(
@@ -168,13 +157,14 @@ class Definitions:
                     kind, document, element, scope, _is_private(document, element, private)
                 )
             elif element.tag == "model-data":
-                self._read_container(document, element, scope, private, depth + 1, left_out)
+                self._read_container(document, element, scope, private, depth + 1)
             elif element.tag in ("define-fault-tree", "define-component"):
                 inner = f"{scope}{_name(document, element)}."
                 hidden = _is_private(document, element, private)
-                self._read_container(document, element, inner, hidden, depth + 1, left_out)
-            elif element.tag in _EVENT_TREE_LAYER:
-                left_out.append(element)
+                self._read_container(document, element, inner, hidden, depth + 1)
+            elif (kind := _META.get(element.tag)) is not None:
+                name = element.get("name", "").strip()
+                self.meta[kind].append(Definition(kind, name, scope, False, element, document))
             elif element.tag not in _NOTES:
                 named = f" {element.get('name')!r}" if "name" in element.attrib else ""
                 raise document.error(element, f"<{element.tag}>{named} is not supported")

@@ -34,19 +34,33 @@ class Gates:
         self.literals.update(events)
         gates = definitions.of_kind["gate"]
         self._uses: dict[Definition, list[Definition]] = {}
-        elements = {gate: self._read(gate) for gate in gates}
+        elements: dict[Definition, list[Element]] = {}
+        for gate in gates:
+            if not len(elements) & 63:
+                checkpoint()
+            if (body := gate.body()) is None:
+                raise gate.error("it has no formula")
+            elements[gate], self._uses[gate] = self._read(gate, body)
         for gate in in_order_of_use(self._uses, Definition.error):
-            self.literals[gate] = self._add(gate, elements[gate])
-        used = set().union(*self._uses.values())
-        self.tops = [gate for gate in gates if gate not in used]
+            self.literals[gate] = self._add(gate, elements[gate], self._uses[gate], named=True)
+        self._used: set[Definition] = set().union(*self._uses.values())
 
-    def _read(self, gate: Definition) -> list[Element]:
-        """Check a gate's formula, note the events that it uses, and return its elements."""
-        checkpoint()
-        if (body := gate.body()) is None:
-            raise gate.error("it has no formula")
-        elements = gate.inside(body)
-        uses = self._uses[gate] = []
+    @property
+    def tops(self) -> list[Definition]:
+        """The gates that nothing read so far uses."""
+        return [gate for gate in self._uses if gate not in self._used]
+
+    def formula(self, owner: Definition, holder: Element) -> int:
+        """Add the one formula in an element of another definition, and return its literal."""
+        if len(holder) != 1:
+            raise owner.error(f"<{holder.tag}> must hold one formula, not {len(holder)}", holder)
+        elements, uses = self._read(owner, holder[0])
+        self._used.update(uses)
+        return self._add(owner, elements, uses, named=False)
+
+    def _read(self, gate: Definition, body: Element) -> tuple[list[Element], list[Definition]]:
+        """Check a formula, and return its elements and the events that it uses."""
+        elements, uses = gate.inside(body), []
         resolve = self._definitions.resolve
         for element in elements:
             tag = element.tag
@@ -56,27 +70,32 @@ class Gates:
                 uses.append(resolve(gate, element, _kind_of_reference(gate, element)))
             elif tag not in _PLAIN or element.keys() or not len(element):
                 _check_connective(gate, element)
-        return elements
+        return elements, uses
 
-    def _add(self, gate: Definition, elements: list[Element]) -> int:
-        used = [self.literals[event] for event in self._uses[gate]]
+    def _add(
+        self, gate: Definition, elements: list[Element], uses: list[Definition], named: bool
+    ) -> int:
+        used = [self.literals[event] for event in uses]
+        name, label = (gate.name, gate.label) if named else (None, None)
+        if len(used) == len(elements[0]) == len(elements) - 1 and elements[0].tag in _PLAIN:
+            return add_fault_gate(self._builder, _PLAIN[elements[0].tag], used, 0, name, label)
         values: list[int] = []
         for element in reversed(elements):
             if count := len(element):
                 args = values[: -count - 1 : -1]
                 del values[-count:]
-                if element.tag == "not" and element is not elements[0]:
+                if element.tag == "not" and not (named and element is elements[0]):
                     values.append(args[0] ^ 1)
                     continue
                 op, args, k = self._lowered(gate, element, args)
                 if element is elements[0]:
-                    return add_fault_gate(self._builder, op, args, k, gate.name, gate.label)
+                    return add_fault_gate(self._builder, op, args, k, name, label)
                 values.append(add_fault_gate(self._builder, op, args, k))
             elif element.tag == "constant":
                 values.append(FALSE if gate.truth(element) else TRUE)
             else:
                 values.append(used.pop())
-        return add_fault_gate(self._builder, Op.OR, values, 0, gate.name, gate.label)
+        return add_fault_gate(self._builder, Op.OR, values, 0, name, label) if named else values[0]
 
     def _lowered(
         self, gate: Definition, element: Element, args: list[int]

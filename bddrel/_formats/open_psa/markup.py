@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 
 from ..._base.names import Name
@@ -40,7 +40,7 @@ class Identifiers:
         return identifier
 
 
-def annotation_lines(label: str | None, notes: dict[str, Name]) -> list[str]:
+def annotation_lines(label: str | None, notes: Mapping[str, object]) -> list[str]:
     """Return the `<label>` and `<attributes>` of a definition."""
     text = _NOT_IN_XML.sub(" ", label or "").strip()
     lines = [f"<label>{escape(text, quote=False)}</label>"] if text else []

@@ -7,6 +7,8 @@ from .definitions import Definition
 
 NAME_NOTE = "bddrel-name"  # a name that is no identifier, as JSON
 ORDER_NOTE = "bddrel-order"  # the components of a top, where their order is not the natural one
+FREQUENCY_NOTE = "bddrel-frequency"  # of an initiating event, since SCRAM refuses a reference
+END_STATES_NOTE = "bddrel-end-states"  # of a sequence, since SCRAM refuses consequences
 
 
 def noted(definition: Definition, note: str) -> Name | None:

@@ -1,6 +1,6 @@
 """From a model to an Open-PSA file of one fault tree."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -22,10 +22,12 @@ from .markup import Identifiers, annotation_lines, element_lines, is_portable
 from .notes import NAME_NOTE, ORDER_NOTE
 
 
-def open_psa_text(model: Model, compiler: Compiler) -> tuple[str, list[str]]:
-    """Return the file's text, and what it does not keep."""
+def open_psa_text(
+    model: Model, compiler: Compiler, first: Callable[[DataWriter], list[str]] = lambda _: []
+) -> tuple[str, list[str]]:
+    """Return the file's text, and what it does not keep. `first` gives lines to begin it with."""
     writer = _Writer(model, compiler)
-    return writer.text(), writer.losses
+    return writer.text(first), writer.losses
 
 
 class _Writer:
@@ -39,8 +41,8 @@ class _Writer:
         self._references: dict[Input, str] = {}  # to each input that the file has
         self._in_groups: set[Name] = set()
 
-    def text(self) -> str:
-        model = self._model
+    def text(self, first: Callable[[DataWriter], list[str]]) -> str:
+        model, opening = self._model, first(self._data)
         groups, events = self._group_lines(), [*self._event_lines(), *self._house_lines()]
         name = "top" if model.name is None else model.name
         ordered = model.components == natural_order(model.components)
@@ -58,6 +60,7 @@ class _Writer:
         if model.aliases or any(isinstance(gate.block, Network) for gate in model.formula.gates):
             self.losses.append("the network becomes gates, without its graph")
         inside = [
+            *opening,
             *element_lines("define-fault-tree", f'name="{Identifiers().fresh(name)}"', tree),
             *groups,
             *element_lines("model-data", "", data),

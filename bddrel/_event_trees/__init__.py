@@ -1,0 +1,1 @@
+"""The sequences of event trees, and their risk."""

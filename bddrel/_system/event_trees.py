@@ -1,0 +1,321 @@
+"""Event trees: what follows an initiating event."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .._base.collector import without_collection
+from .._base.display import ByName, UnknownNameError
+from .._base.errors import ModelError, naming
+from .._base.figures import counted
+from .._base.limits import limited
+from .._base.names import Name, brief_list, suggestion
+from .._base.provenance import merged, recording
+from .._event_trees import sequences as solving
+from .._event_trees.building import checked_frequency, tree_of
+from .._model import data
+from .._model.editing import checked_houses, with_houses, with_states
+from .._model.event_tree import Tree, flavours_of
+from .._model.model import Model
+from .building import sources
+from .loading import file_names
+from .system import System
+
+if TYPE_CHECKING:
+    from .._pictures.picture import Picture
+
+
+class Sequences(Mapping[str, System]):
+    """For each sequence, the system that has failed when it occurs. Each is made on first need."""
+
+    __module__ = "bddrel.results"
+
+    def __init__(self, tree: EventTree) -> None:
+        self._owner, self._names = tree, tree._tree.sequences
+        self._made: dict[str, System] = {}
+
+    @cached_property
+    def _cutter(self) -> solving.SequenceCutter:
+        return solving.SequenceCutter(self._owner._tree)
+
+    @limited
+    def __getitem__(self, name: str) -> System:
+        if name not in self:
+            raise UnknownNameError(f"the tree has no sequence {name!r}{suggestion(name, self)}")
+        if name not in self._made:
+            self._made.setdefault(name, System(self._cutter.model(name)))
+        return self._made[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sequences, (self._owner,)
+
+    def __repr__(self) -> str:
+        return f"<Sequences: {brief_list(self, 12)}>"
+
+
+class EventTree:
+    """The sequences that follow an initiating event. An immutable value, like a `System`.
+
+    Make one with `event_tree` or `load_event_trees`.
+    """
+
+    __module__ = "bddrel.results"
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+
+    @property
+    def name(self) -> str:
+        """The name of the initiating event."""
+        return self._tree.name
+
+    @property
+    def barriers(self) -> tuple[str, ...]:
+        """The names of the barriers, or functional events, from left to right."""
+        return self._tree.barriers
+
+    @property
+    def components(self) -> tuple[Name, ...]:
+        """The components of all barriers, in the order that vectors follow."""
+        return self._tree.model.components
+
+    @property
+    def house_events(self) -> Mapping[str, bool]:
+        """Whether each house event occurs, where no path has set it."""
+        return System(self._tree.model).house_events
+
+    @property
+    def end_states(self) -> Mapping[str, tuple[str, ...]]:
+        """The end states of each sequence that has any."""
+        return ByName(self._tree.end_states, "sequence", "end states")
+
+    @property
+    def frequency(self) -> Any:
+        """How often the initiating event occurs per unit of time, or None if that is not known."""
+        return solving.initiating_frequency(self._tree)
+
+    @cached_property
+    def sequences(self) -> Sequences:
+        """A mapping from each sequence to the `System` that has failed when it occurs."""
+        return Sequences(self)
+
+    @limited
+    def probabilities(self, p: Any = None, *, q: Any = None, t: Any = None) -> ByName:
+        """Return each sequence's exact probability, given the initiating event.
+
+        The arguments are those of `System.reliability`.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> ways = {"safe": {"alarm": 1}, "loss": {"alarm": 0}}
+        >>> br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, ways).probabilities()
+        {'safe': 0.75, 'loss': 0.25}
+        """
+        found = solving.probabilities(self._tree, data.probabilities(self._tree.model, p, q, t), t)
+        return _by_sequence(found, "probability")
+
+    @limited
+    def frequencies(self, p: Any = None, *, q: Any = None, t: Any = None) -> ByName:
+        """Return each sequence's probability times the frequency of the initiating event.
+
+        Raises
+        ------
+        ModelError
+            If the tree has no frequency.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.with_frequency(2.0).frequencies()
+        {'loss': 0.5}
+        """
+        found = solving.frequencies(self._tree, data.probabilities(self._tree.model, p, q, t), t)
+        return _by_sequence(found, "frequency")
+
+    def with_frequency(self, frequency: Any) -> EventTree:
+        """Return the tree with another frequency of its initiating event."""
+        tree = self._tree
+        if tree.has_initiator and solving.depends_on_initiator(tree):
+            raise ModelError(
+                f"the initiating event {tree.name!r} is a gate that shares events with a barrier",
+                "change the data of those events instead",
+            )
+        if tree.has_initiator:
+            tree = tree.without_initiator()
+        return EventTree(replace(tree, frequency=checked_frequency(frequency)))
+
+    def with_data(
+        self, p: Any = None, q: Any = None, lifetimes: Any = None, *, table: Any = None
+    ) -> EventTree:
+        """Return the tree with component data laid over its own, as `System.with_data` does."""
+        return self._with(System(self._tree.model).with_data(p, q, lifetimes, table=table)._model)
+
+    @limited
+    def condition(self, states: Mapping[Name, int]) -> EventTree:
+        """Return the tree with some components or gates known to work (1) or to have failed (0)."""
+        model = self._tree.model
+        if isinstance(states, Mapping):
+            copies = {name: flavours_of(name, model) or [name] for name in states}
+            states = {copy: states[name] for name in states for copy in copies[name]}
+        return self._with(with_states(model, states))
+
+    def with_house_events(self, values: Mapping[str, bool]) -> EventTree:
+        """Return the tree with house events switched. A path that sets one keeps its own value."""
+        model = self._tree.model
+        return self._with(with_houses(model, checked_houses(values, model.houses)))
+
+    @limited
+    def draw(self, p: Any = None, *, q: Any = None, t: Any = None, limit: int = 64) -> Picture:
+        """Draw the tree: barriers across the top, and each sequence's figure at the right.
+
+        Parameters
+        ----------
+        p, q, t : optional
+            As for `probabilities`. Without any data, the tree is drawn without figures.
+        limit : int, default 64
+            How many paths to show.
+        """
+        from .._pictures.event_tree import draw_event_tree
+
+        tree, figures = self._tree, {}
+        if p is not None or q is not None or not data.missing_data(tree.model):
+            figures["probability"] = self.probabilities(p, q=q, t=t)
+            if tree.frequency is not None or tree.has_initiator:
+                figures["frequency"] = self.frequencies(p, q=q, t=t)
+        return draw_event_tree(tree, figures, limit)
+
+    @limited
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the tree as ``.json``, which loses nothing, or as Open-PSA ``.xml``."""
+        from .._formats.event_trees import write_event_tree
+        from .saving import compiler_for_blocks
+
+        write_event_tree(self._tree, path, compiler_for_blocks())
+
+    def _with(self, model: Model) -> EventTree:
+        return EventTree(replace(self._tree, model=model))
+
+    def __repr__(self) -> str:
+        sizes = counted(len(self.sequences), "sequence"), counted(len(self.barriers), "barrier")
+        return f"<EventTree {self.name!r}: {', '.join(sizes)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        from .._formats.own.event_tree import tree_state
+
+        return tree_state(self._tree)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from .._formats.own.event_tree import tree_from_state
+
+        self._tree = tree_from_state(state)
+
+
+@limited
+def event_tree(
+    name: str,
+    barriers: Mapping[str, System],
+    sequences: Mapping[str, Any],
+    frequency: Any = None,
+    end_states: Mapping[str, Any] | None = None,
+) -> EventTree:
+    """Return the event tree of an initiating event.
+
+    Parameters
+    ----------
+    name : str
+        The initiating event.
+    barriers : mapping
+        From each barrier's name to its `System`. They may share components.
+    sequences : mapping
+        From each sequence's name to a mapping from barriers to 1 (works) or 0 (fails), or to a list
+        of such mappings. A barrier that is left out may be in either state.
+    frequency : number, optional
+        How often the initiating event occurs, per unit of time.
+    end_states : mapping, optional
+        From a sequence to the name of its end state, or to a list of names.
+
+    Raises
+    ------
+    ModelError
+        If two sequences can both occur.
+
+    See Also
+    --------
+    load_event_trees, risk
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> power = br.event("power", 0.5)
+    >>> barriers = {"alarm": power & br.event("bell", 0.5), "pump": power}
+    >>> ways = {"safe": {"alarm": 1}, "wet": {"alarm": 0, "pump": 1}, "loss": {"pump": 0}}
+    >>> br.event_tree("fire", barriers, ways).probabilities()
+    {'safe': 0.25, 'wet': 0.25, 'loss': 0.5}
+    """
+    if not isinstance(name, str):
+        raise ModelError(f"the name of an initiating event must be a string, not {name!r}")
+    with naming(f"event tree {name!r}"):
+        if not isinstance(barriers, Mapping):
+            raise ModelError(f"barriers must map names to systems, not be {barriers!r}")
+        for barrier, system in barriers.items():
+            if not isinstance(barrier, str) or not isinstance(system, System | str):
+                raise ModelError(f"a barrier is a name and a System, not {barrier!r}: {system!r}")
+        parts = dict(zip(barriers, sources((list(barriers.values()),)), strict=True))
+        return EventTree(tree_of(name, parts, sequences, frequency, end_states))
+
+
+@limited
+@without_collection
+def load_event_trees(
+    *paths: str | os.PathLike[str], phase: str | None = None
+) -> dict[str, EventTree]:
+    """Return the event tree of each initiating event in some files, which make one model.
+
+    Parameters
+    ----------
+    *paths : str or path-like
+        Open-PSA files, or JSON files that `EventTree.save` wrote.
+    phase : str, optional
+        A phase of an alignment, as "Alignment.Phase", whose house events are to hold.
+
+    See Also
+    --------
+    event_tree, risk
+
+    Examples
+    --------
+    >>> import bddrel as br, pathlib, tempfile
+    >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tree.save(path := pathlib.Path(folder, "fire.xml"))
+    ...     br.load_event_trees(path)["fire"].probabilities()
+    {'loss': 0.25}
+    """
+    from .._formats.event_trees import read_event_trees
+
+    with recording() as entries:
+        trees = read_event_trees(file_names(paths), phase)
+    provenance = merged(entries)
+    return {
+        tree.name: EventTree(replace(tree, model=replace(tree.model, provenance=provenance)))
+        for tree in trees
+    }
+
+
+def _by_sequence(values: Mapping[str, Any], what: str) -> ByName:
+    return ByName({name: solving.plain(x) for name, x in values.items()}, "sequence", what)
