@@ -1,15 +1,22 @@
 """What the benchmarks share: clocks, capped processes and table rows."""
 
+import functools
 import math
 import multiprocessing
+import os
 import resource
 import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import bddrel as br
 
 BYTES = 8 << 30
+RELEASE = "179aca3"  # the last release, which several targets are set against
+ROOT = Path(__file__).resolve().parents[1]
 
 
 class Run(NamedTuple):
@@ -24,6 +31,40 @@ def timed(job):
     return job(), time.perf_counter() - started
 
 
+def best_of(job, runs=3):
+    """Return the least seconds that `job()` takes."""
+    return min(timed(job)[1] for _ in range(runs))
+
+
+@functools.cache
+def release_folder():
+    """Return a folder with the package as released. It is kept, and so are its compiled loops."""
+    folder = Path(tempfile.gettempdir(), f"bddrel-{RELEASE}-{os.getuid()}")
+    if not (folder / "bddrel").is_dir():
+        folder.mkdir(exist_ok=True)
+        packed = subprocess.check_output(["git", "archive", RELEASE, "bddrel"], cwd=ROOT)
+        subprocess.run(["tar", "x", "-C", folder], input=packed, check=True)
+    return folder
+
+
+def bddrel_command(*words, released=False, **variables):
+    """Return the `Run` of the command, today's or as released. Its value is the ended process."""
+    folder = release_folder() if released else ROOT
+    line = [sys.executable, "-m", "bddrel", *map(str, words)]
+    environment = os.environ | {"PYTHONPATH": str(folder)} | variables
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            line, cwd=folder, env=environment, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        result = subprocess.CompletedProcess(line, process.returncode, output.read().decode())
+    return Run(result, seconds, 1024 * usage.ru_maxrss)
+
+
 def command_seconds(*words, cap=None):
     """Return the seconds that a command takes; `cap` if it is stopped then."""
     try:
@@ -32,15 +73,20 @@ def command_seconds(*words, cap=None):
         return cap
 
 
-def capped(function, *args, seconds):
+def capped(function, *args, seconds, released=False):
     """Return the `Run` of a function in a new process; infinite if it passes a cap.
 
-    The function returns its value and its own seconds.
+    The function returns its value and its own seconds. If `released`, it gets that bddrel.
     """
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_measure, args=(sender, function, args))
-    process.start()
+    process = context.Process(target=_measure, args=(sender, function, args, released))
+    path = sys.path  # the new process inherits it
+    sys.path = [str(release_folder()), *path] if released else path
+    try:
+        process.start()
+    finally:
+        sys.path = path
     sender.close()
     try:
         receiver.recv()
@@ -52,7 +98,8 @@ def capped(function, *args, seconds):
         process.join()
 
 
-def _measure(connection, function, args):
+def _measure(connection, function, args, released):
+    assert not released or Path(br.__file__).is_relative_to(release_folder())
     resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
     connection.send("started")
     try:
