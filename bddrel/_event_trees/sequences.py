@@ -68,12 +68,12 @@ class Weights:
         return value
 
 
-def probabilities(tree: Tree, given: Probabilities, t: Any) -> dict[str, Array]:
+def probabilities(tree: Tree, given: Probabilities, t: Any) -> dict[str, Any]:
     """Return each sequence's probability, given the initiating event."""
     formula, alone, started, initiator = tree.terms
     if initiator is None or not depends_on_initiator(tree):
         return _added_up(tree, alone, given, Weights.at(tree, t))
-    occurs = Roots(formula, *given).failure(initiator)
+    occurs = given.shaped(Roots(formula, *given).failure(initiator))
     if np.any(occurs == 0):
         raise ModelError(f"the initiating event {tree.name!r} cannot occur, so nothing follows it")
     both = _added_up(tree, started, given, Weights.at(tree, t))
@@ -82,7 +82,7 @@ def probabilities(tree: Tree, given: Probabilities, t: Any) -> dict[str, Array]:
 
 def frequencies(
     tree: Tree, given: Probabilities, t: Any, sequences: Sequence[str] | None = None
-) -> dict[str, Array]:
+) -> dict[str, Any]:
     """Return the frequency of each sequence, or of some."""
     weights = Weights.at(tree, t)
     frequency = weights.frequency()
@@ -120,15 +120,16 @@ def _components_under(formula: Formula, literals: list[int]) -> set[int]:
 
 def _added_up(
     tree: Tree, terms: Sequence[Term], given: Probabilities, weights: Weights
-) -> dict[str, Array]:
+) -> dict[str, Any]:
     literals = [term.literal for term in terms]
     size = _TERMS_IN_A_JOB if current_options().executor else max(len(terms), 1)
     formula = tree.terms.formula
     jobs = ((formula, given, literals[at : at + size]) for at in range(0, len(terms), size))
     found = (value for values in distribute(_failures, jobs) for value in values)
-    sums: dict[str, Array] = {}
+    sums: dict[str, Any] = {}
     for term, value in zip(terms, found, strict=True):
-        sums[term.sequence] = sums.get(term.sequence, 0) + weights.factor(term) * value
+        weighted = weights.factor(term) * given.shaped(value)
+        sums[term.sequence] = sums.get(term.sequence, 0) + weighted
     return sums
 
 

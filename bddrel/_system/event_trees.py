@@ -70,6 +70,12 @@ class EventTree:
     """The sequences that follow an initiating event. An immutable value, like a `System`.
 
     Make one with `event_tree` or `load_event_trees`.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+    <EventTree 'fire': 1 sequence, 1 barrier>
     """
 
     __module__ = "bddrel.results"
@@ -79,37 +85,95 @@ class EventTree:
 
     @property
     def name(self) -> str:
-        """The name of the initiating event."""
+        """The name of the initiating event.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.name
+        'fire'
+        """
         return self._tree.name
 
     @property
     def barriers(self) -> tuple[str, ...]:
-        """The names of the barriers, or functional events, from left to right."""
+        """The names of the barriers, or functional events, from left to right.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> barriers = {"alarm": br.parse("power & bell"), "pump": br.parse("power & motor")}
+        >>> br.event_tree("fire", barriers, {"loss": {"alarm": 0, "pump": 0}}).barriers
+        ('alarm', 'pump')
+        """
         return self._tree.barriers
 
     @property
     def components(self) -> tuple[Name, ...]:
-        """The components of all barriers, in the order that vectors follow."""
+        """The components of all barriers, in the order that vectors follow.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> barriers = {"alarm": br.parse("power & bell"), "pump": br.parse("power & motor")}
+        >>> br.event_tree("fire", barriers, {"loss": {"alarm": 0, "pump": 0}}).components
+        ('bell', 'motor', 'power')
+        """
         return self._tree.model.components
 
     @property
     def house_events(self) -> Mapping[str, bool]:
-        """Whether each house event occurs, where no path has set it."""
+        """Whether each house event occurs, where no path has set it.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> alarm = br.gate("silent", "or", br.event("bell", 0.25), br.house_event("off"))
+        >>> tree = br.event_tree("fire", {"alarm": alarm}, {"loss": {"alarm": 0}})
+        >>> tree.house_events
+        {'off': False}
+        """
         return System(self._tree.model).house_events
 
     @property
     def end_states(self) -> Mapping[str, tuple[str, ...]]:
-        """The end states of each sequence that has any."""
+        """The end states of each sequence that has any.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> barriers, ways = {"alarm": br.event("bell")}, {"loss": {"alarm": 0}}
+        >>> br.event_tree("fire", barriers, ways, end_states={"loss": "harm"}).end_states
+        {'loss': ('harm',)}
+        """
         return ByName(self._tree.end_states, "sequence", "end states")
 
     @property
     def frequency(self) -> Any:
-        """How often the initiating event occurs per unit of time, or None if that is not known."""
+        """How often the initiating event occurs per unit of time, or None if that is not known.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.frequency, tree.with_frequency(0.01).frequency
+        (None, 0.01)
+        """
         return solving.initiating_frequency(self._tree)
 
     @cached_property
     def sequences(self) -> Sequences:
-        """A mapping from each sequence to the `System` that has failed when it occurs."""
+        """A mapping from each sequence to the `System` that has failed when it occurs.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> barriers = {"alarm": br.parse("power & bell"), "pump": br.parse("power & motor")}
+        >>> tree = br.event_tree("fire", barriers, {"loss": {"alarm": 0, "pump": 0}})
+        >>> [sorted(cut) for cut in tree.sequences["loss"].minimal_cuts()]
+        [['power'], ['bell', 'motor']]
+        """
         return Sequences(self)
 
     @limited
@@ -118,6 +182,15 @@ class EventTree:
 
         The arguments are those of `System.reliability`.
 
+        Raises
+        ------
+        ModelError
+            If a component has no data.
+
+        See Also
+        --------
+        frequencies, sequences
+
         Examples
         --------
         >>> import bddrel as br
@@ -125,8 +198,8 @@ class EventTree:
         >>> br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, ways).probabilities()
         {'safe': 0.75, 'loss': 0.25}
         """
-        found = solving.probabilities(self._tree, data.probabilities(self._tree.model, p, q, t), t)
-        return _by_sequence(found, "probability")
+        given = data.probabilities(self._tree.model, p, q, t, symbols=True)
+        return _by_sequence(solving.probabilities(self._tree, given, t), "probability")
 
     @limited
     def frequencies(self, p: Any = None, *, q: Any = None, t: Any = None) -> ByName:
@@ -137,6 +210,10 @@ class EventTree:
         ModelError
             If the tree has no frequency.
 
+        See Also
+        --------
+        probabilities, with_frequency, risk
+
         Examples
         --------
         >>> import bddrel as br
@@ -144,11 +221,28 @@ class EventTree:
         >>> tree.with_frequency(2.0).frequencies()
         {'loss': 0.5}
         """
-        found = solving.frequencies(self._tree, data.probabilities(self._tree.model, p, q, t), t)
-        return _by_sequence(found, "frequency")
+        given = data.probabilities(self._tree.model, p, q, t, symbols=True)
+        return _by_sequence(solving.frequencies(self._tree, given, t), "frequency")
 
     def with_frequency(self, frequency: Any) -> EventTree:
-        """Return the tree with another frequency of its initiating event."""
+        """Return the tree with another frequency of its initiating event.
+
+        Raises
+        ------
+        ModelError
+            If the initiating event is a gate that shares events with a barrier.
+
+        See Also
+        --------
+        frequency, frequencies
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.with_frequency(0.5).frequencies()
+        {'loss': 0.125}
+        """
         tree = self._tree
         if tree.has_initiator and solving.depends_on_initiator(tree):
             raise ModelError(
@@ -162,12 +256,46 @@ class EventTree:
     def with_data(
         self, p: Any = None, q: Any = None, lifetimes: Any = None, *, table: Any = None
     ) -> EventTree:
-        """Return the tree with component data laid over its own, as `System.with_data` does."""
+        """Return the tree with component data laid over its own, as `System.with_data` does.
+
+        Raises
+        ------
+        ModelError
+            If the data name no component, or are no probabilities.
+
+        See Also
+        --------
+        condition, with_frequency
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.with_data(q={"bell": 0.5}).probabilities()
+        {'loss': 0.5}
+        """
         return self._with(System(self._tree.model).with_data(p, q, lifetimes, table=table)._model)
 
     @limited
     def condition(self, states: Mapping[Name, int]) -> EventTree:
-        """Return the tree with some components or gates known to work (1) or to have failed (0)."""
+        """Return the tree with some components or gates known to work (1) or to have failed (0).
+
+        Raises
+        ------
+        ModelError
+            If a name is neither a component nor a gate.
+
+        See Also
+        --------
+        with_data, with_house_events
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> tree.condition({"bell": 0}).probabilities()
+        {'loss': 1.0}
+        """
         model = self._tree.model
         if isinstance(states, Mapping):
             copies = {name: flavours_of(name, model) or [name] for name in states}
@@ -175,7 +303,25 @@ class EventTree:
         return self._with(with_states(model, states))
 
     def with_house_events(self, values: Mapping[str, bool]) -> EventTree:
-        """Return the tree with house events switched. A path that sets one keeps its own value."""
+        """Return the tree with house events switched. A path that sets one keeps its own value.
+
+        Raises
+        ------
+        ModelError
+            If a name is no house event.
+
+        See Also
+        --------
+        house_events, condition
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> alarm = br.gate("silent", "or", br.event("bell", 0.25), br.house_event("off"))
+        >>> tree = br.event_tree("fire", {"alarm": alarm}, {"loss": {"alarm": 0}})
+        >>> tree.with_house_events({"off": True}).probabilities()
+        {'loss': 1.0}
+        """
         model = self._tree.model
         return self._with(with_houses(model, checked_houses(values, model.houses)))
 
@@ -189,6 +335,17 @@ class EventTree:
             As for `probabilities`. Without any data, the tree is drawn without figures.
         limit : int, default 64
             How many paths to show.
+
+        See Also
+        --------
+        probabilities, System.draw
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> "0.25" in tree.draw().svg
+        True
         """
         from .._pictures.event_tree import draw_event_tree
 
@@ -201,7 +358,27 @@ class EventTree:
 
     @limited
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the tree as ``.json``, which loses nothing, or as Open-PSA ``.xml``."""
+        """Write the tree as ``.json``, which loses nothing, or as Open-PSA ``.xml``.
+
+        Raises
+        ------
+        ModelError
+            If the file's name has another ending.
+
+        See Also
+        --------
+        load_event_trees
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> import pathlib, tempfile
+        >>> tree = br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, {"loss": {"alarm": 0}})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     tree.save(path := pathlib.Path(folder, "fire.json"))
+        ...     br.load_event_trees(path)
+        {'fire': <EventTree 'fire': 1 sequence, 1 barrier>}
+        """
         from .._formats.event_trees import write_event_tree
         from .saving import compiler_for_blocks
 
@@ -292,6 +469,13 @@ def load_event_trees(
         Open-PSA files, or JSON files that `EventTree.save` wrote.
     phase : str, optional
         A phase of an alignment, as "Alignment.Phase", whose house events are to hold.
+
+    Raises
+    ------
+    ModelError
+        If a file is wrong, holds no event tree, or asks for what cannot be done exactly.
+    LimitError
+        If a tree has more than 100,000 paths.
 
     See Also
     --------

@@ -29,7 +29,14 @@ if TYPE_CHECKING:
 
 
 class Risk:
-    """The sum of the frequencies of some sequences. Make one with `risk`."""
+    """The sum of the frequencies of some sequences. Make one with `risk`.
+
+    Examples
+    --------
+    >>> import bddrel as br
+    >>> br.risk(br.event_tree("leak", {"pump": br.event("motor")}, {"loss": {"pump": 0}}))
+    <Risk: 1 sequence of 1 event tree>
+    """
 
     __module__ = "bddrel.results"
 
@@ -42,18 +49,63 @@ class Risk:
 
     @cached_property
     def components(self) -> tuple[Name, ...]:
-        """The components of all trees, in the order that vectors follow."""
+        """The components of all trees, in the order that vectors follow.
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> plant.components
+        ('a', 'b')
+        """
         orders = {tree.components for tree in self._all}
         return orders.pop() if len(orders) == 1 else natural_order(set().union(*orders))
 
     @limited
     def frequency(self, p: Any = None, *, q: Any = None, t: Any = None) -> Any:
-        """Return the total frequency. The arguments are those of `System.reliability`."""
+        """Return the total frequency. The arguments are those of `System.reliability`.
+
+        Raises
+        ------
+        ModelError
+            If a tree has no frequency, or a component no data.
+
+        See Also
+        --------
+        to_pandas, EventTree.frequencies
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> plant.frequency(), plant.frequency(q={"a": 1.0})
+        (0.25, 0.5)
+        """
         return solving.plain(sum(row[-1] for row in self._rows(p, q, t)))
 
     @limited
     def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> RiskImportance:
-        """Return the measures of `System.importance`, for the total frequency."""
+        """Return the measures of `System.importance`, for the total frequency.
+
+        Raises
+        ------
+        ModelError
+            If a tree has no frequency, or a component no data.
+
+        See Also
+        --------
+        most_probable, System.importance
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> plant.importance().raw
+        {'a': 2.0, 'b': 4.0}
+        """
         parts = list(weighted(self._contributions(self._models(p, q)), t, "the importance"))
         return RiskImportance(self.components, parts)
 
@@ -65,6 +117,23 @@ class Risk:
 
         Each is (initiating event, sequence, cut, frequency). As for a system, a cut's figure is
         that of all its members having failed: it takes no account of what must work.
+
+        Raises
+        ------
+        ModelError
+            If a tree has no frequency, or a component no data.
+
+        See Also
+        --------
+        importance, System.minimal_cuts
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> [(x.sequence, sorted(x.cut), x.frequency) for x in plant.most_probable(3)]
+        [('loss', ['a', 'b'], 0.25)]
         """
         if (k := whole_number(k, "the number of sets")) > MAX_RANKED:
             raise LimitError(f"most_probable ranks at most {MAX_RANKED:,} sets; ask for fewer")
@@ -80,7 +149,26 @@ class Risk:
         t: Any = None,
         clip: bool = False,
     ) -> Uncertainty:
-        """Sample the total frequency. The arguments are those of `System.uncertainty`."""
+        """Sample the total frequency. The arguments are those of `System.uncertainty`.
+
+        Raises
+        ------
+        ModelError
+            If a tree has no frequency, or a component no data.
+
+        See Also
+        --------
+        frequency, System.uncertainty
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> from scipy import stats
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> round(plant.uncertainty({"a": stats.uniform(0, 1)}, seed=1).mean, 3)
+        0.25
+        """
         from .._event_trees.sampling import TotalFrequency
         from .._probability.uncertainty import sampled, with_distributions
 
@@ -90,7 +178,25 @@ class Risk:
 
     @limited
     def to_pandas(self, p: Any = None, *, q: Any = None, t: Any = None) -> Any:
-        """Return a DataFrame with a row for each sequence, the most frequent first."""
+        """Return a DataFrame with a row for each sequence, the most frequent first.
+
+        Raises
+        ------
+        ModelError
+            If a tree has no frequency, or a component no data.
+
+        See Also
+        --------
+        frequency
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pumps = {"pumps": br.event("a", 0.5) | br.event("b", 0.25)}
+        >>> plant = br.risk(br.event_tree("leak", pumps, {"loss": {"pumps": 0}}, frequency=2))
+        >>> plant.to_pandas()[["sequence", "frequency"]].values.tolist()
+        [['loss', 0.25]]
+        """
         return self._table(p, q, t).frame()
 
     @limited
@@ -135,7 +241,7 @@ class Risk:
         for done, (tree, names, model) in enumerate(trees):
             report(f"{done:,} of {len(self._trees):,} event trees")
             with naming(f"event tree {tree.name!r}"):
-                given = data.probabilities(model, t=t)
+                given = data.probabilities(model, t=t, symbols=True)
             rows += [(tree, *pair) for pair in solving.frequencies(tree, given, t, names).items()]
         return rows
 
@@ -183,6 +289,11 @@ def risk(
         They may come from different files. One name is one component in all of them.
     end_state : str, optional
         An end state, or the name of a sequence.
+
+    Raises
+    ------
+    ModelError
+        If no sequence has that end state.
 
     See Also
     --------

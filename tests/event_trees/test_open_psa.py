@@ -1,6 +1,7 @@
 """The event-tree layer of Open-PSA, with substitutions and alignments."""
 
 import csv
+import itertools
 import math
 import shutil
 import subprocess
@@ -36,7 +37,8 @@ def close(expected, rel=1e-12):
 
 def collect(name):
     reference = f'<event name="{name.lstrip("~")}"/>'
-    return f"<collect-formula>{f'<not>{reference}</not>' if '~' in name else reference}</collect-formula>"
+    formula = f"<not>{reference}</not>" if "~" in name else reference
+    return f"<collect-formula>{formula}</collect-formula>"
 
 
 def times(value):
@@ -125,7 +127,8 @@ def test_a_house_event_holds_for_what_is_collected_after_it(load, tmp_path):
 
 def test_branches_rules_conditions_and_links(load, tmp_path):
     test = '<test-functional-event name="E" state="x"/>'
-    rule = f'<define-rule name="r"><if>{test}<block>{collect("a")}</block>{collect("~a")}</if></define-rule>'
+    choice = f"<if>{test}<block>{collect('a')}</block>{collect('~a')}</if>"
+    rule = f'<define-rule name="r">{choice}</define-rule>'
     last = fork("F", x=collect("b") + end("S"), y=collect("~b") + end("L"))
     branch = f'<define-branch name="B"><rule name="r"/>{last}</define-branch>'
     body = fork("E", x='<branch name="B"/>', y=times(0.5) + '<branch name="B"/>')
@@ -181,7 +184,7 @@ def doubling(kind, levels):
         return rules + last + tree('<rule name="x0"/>' + end("S"))
     both = fork("E", x=end("L"), y=end("L"))
     names = ["T", *(f"T{n}" for n in range(levels))]
-    linked = zip(names, names[1:], strict=False)
+    linked = itertools.pairwise(names)
     trees = (tree(both, name, L=f'<event-tree name="{to}"/>') for name, to in linked)
     return "".join(trees) + tree(end("S"), names[-1])
 
@@ -214,7 +217,7 @@ def test_bad_trees_name_the_line(load, text, message):
 def test_each_loader_points_to_the_other(write):
     with pytest.warns(UserWarning, match="bddrel sequences"):
         br.load(write(START, tree(end("S"))), top="G")
-    with pytest.raises(br.ModelError, match="no event tree is defined; .*use load"):
+    with pytest.raises(br.ModelError, match=r"no event tree is defined; .*use load"):
         br.load_event_trees(write())
 
 
@@ -234,7 +237,7 @@ def test_substitutions(write, tmp_path):
     assert br.load(tmp_path / "v.json").condition({"c": 0}).unreliability() == close(0.26)
     recovered = write(substitution('<basic-event name="c"/>'), START, tree(collect("K") + end("S")))
     assert br.load_event_trees(recovered)["I"].probabilities()["S"] == close(0.006)
-    with pytest.raises(br.ModelError, match="line 1: substitution 'X': .*<source>"):
+    with pytest.raises(br.ModelError, match=r"line 1: substitution 'X': .*<source>"):
         br.load(write(substitution("", '<source><basic-event name="a"/></source>')), top="K")
 
 
@@ -245,9 +248,9 @@ def test_phases(write):
     assert br.load(write(phases), top="G", phase="A.Stop").unreliability() == 1
     with pytest.warns(UserWarning, match="no phase was chosen.*'A.Run', 'A.Stop'"):
         br.load(write(phases), top="G")
-    with pytest.raises(br.ModelError, match="did you mean 'A.Stop'"):
+    with pytest.raises(br.ModelError, match=r"did you mean 'A.Stop'"):
         br.load(write(phases), top="G", phase="A.Stp")
-    with pytest.raises(br.ModelError, match="add up to 0.6"):
+    with pytest.raises(br.ModelError, match=r"add up to 0.6"):
         br.load(write(phases.replace("0.9", "0.5")), top="G")
 
 

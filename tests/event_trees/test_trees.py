@@ -4,8 +4,10 @@ import pickle
 import xml.etree.ElementTree as ET
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -60,6 +62,17 @@ def test_changes_to_a_tree():
     assert aged.probabilities(t=[0.5, 2])["loss"] == close(q + (1 - q) * 0.06)
 
 
+def test_symbols():
+    x = sympy.Symbol("x")
+    expected = x + (1 - x) * 0.06
+    found = (
+        fire().probabilities(q={"power": x})["loss"],
+        br.risk(fire(2), "loss").frequency(q={"power": x}),
+    )
+    for value, scale in zip(found, (1, 2), strict=True):
+        assert float(value.subs(x, 0.3)) == close(scale * float(expected.subs(x, 0.3)))
+
+
 def test_house_events_common_causes_and_networks():
     pumps = br.parallel("a", "b").with_common_cause(["a", "b"], beta=0.1).with_data(q=0.1)
     barriers = {"pumps": pumps, "spare": br.gate("down", "or", "a", br.house_event("overhaul"))}
@@ -68,7 +81,7 @@ def test_house_events_common_causes_and_networks():
     tree = br.event_tree("leak", barriers, {"luck": {"pumps": 1, "spare": 0}})
     assert tree.probabilities()["luck"] == close(0.99 * 0.09 * 0.91)
     assert tree.with_house_events({"overhaul": True}).probabilities()["luck"] == close(0.981981)
-    lines = br.from_network([("s", "m"), ("m", "t"), ("s", "t")], terminals=["s", "t"])
+    lines = br.from_network(nx.cycle_graph("smt"), terminals=["s", "t"])
     barriers = {"grid": lines, "direct": br.component(("t", "s"))}
     tree = br.event_tree("storm", barriers, {"detour": {"grid": 1, "direct": 0}})
     assert tree.probabilities(0.9)["detour"] == close(0.081)

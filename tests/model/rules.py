@@ -245,7 +245,7 @@ class Plain:
         if self.components == natural(self.components):
             return replace(whole, components=natural(whole.components))
         order = [m for n in self.components for m in (part.components if n == name else [n])]
-        return replace(whole, components=tuple(dict.fromkeys(order + [*natural(whole.components)])))
+        return replace(whole, components=tuple(dict.fromkeys([*order, *natural(whole.components)])))
 
 
 def agreed(mappings):
