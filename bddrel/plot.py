@@ -52,6 +52,13 @@ def reliability(systems: Any, p: Any = None, *, ax: Axes | None = None) -> Axes:
         The values of p. By default, 0 to 1.
     ax : matplotlib.axes.Axes, optional
 
+    Raises
+    ------
+    ModelError
+        If something that is given is no system.
+    ImportError
+        If Matplotlib is not installed.
+
     See Also
     --------
     over_time : Against time, from lifetimes.
@@ -83,6 +90,13 @@ def redundancy(
     connection : {"parallel", "series"}
         How the copies are joined. The two curves are h(p ∐ p) and h(p) ∐ h(p), or h(p²) and h(p)².
     ax : matplotlib.axes.Axes, optional
+
+    Raises
+    ------
+    ModelError
+        If `connection` is neither "parallel" nor "series".
+    ImportError
+        If Matplotlib is not installed.
 
     See Also
     --------
@@ -283,6 +297,13 @@ def uncertainty(result: Any, *, bins: int = 50, ax: Axes | None = None) -> Axes:
     result : the result of `System.uncertainty`
     bins : int, default 50
     ax : matplotlib.axes.Axes, optional
+
+    Raises
+    ------
+    ModelError
+        If `result` does not come from `System.uncertainty`.
+    ImportError
+        If Matplotlib is not installed.
 
     See Also
     --------

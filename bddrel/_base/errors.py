@@ -17,6 +17,10 @@ class Advice(NamedTuple):
 class BddrelError(Exception):
     """The root of every error that bddrel raises on purpose.
 
+    See Also
+    --------
+    ModelError, LimitError
+
     Examples
     --------
     >>> import bddrel as br
@@ -35,6 +39,10 @@ class BddrelError(Exception):
 class ModelError(BddrelError, ValueError):
     """Bad input. The message names the place and the cause.
 
+    See Also
+    --------
+    LimitError
+
     Examples
     --------
     >>> import bddrel as br
@@ -48,6 +56,11 @@ class ModelError(BddrelError, ValueError):
 
 class LimitError(BddrelError):
     """Time, memory or a stated size ran out. The message says what to try.
+
+    See Also
+    --------
+    options : Sets the limits.
+    System.bounds : With ``method="anytime"``, answers within any limit.
 
     Examples
     --------

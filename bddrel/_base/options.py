@@ -78,6 +78,15 @@ def options(
         exact methods only, and fractions always get them. Once a tolerance is set, importance may
         come from bounds too, with each criticality this close absolutely.
 
+    Raises
+    ------
+    ModelError
+        For an unknown engine, a limit that is not positive, or a negative tolerance.
+
+    See Also
+    --------
+    LimitError, System.stats
+
     Examples
     --------
     >>> import bddrel as br

@@ -37,6 +37,10 @@ _QUICK_COMPONENTS, _QUICK_GATES, _QUICK_NODES = 10, 100, 2_000
 class SetFamily(CountedSet):
     """Minimal cuts, minimal paths or prime implicants: a lazy set of frozensets, smallest first.
 
+    See Also
+    --------
+    System.minimal_cuts, System.minimal_paths, System.prime_implicants
+
     Examples
     --------
     >>> import bddrel as br
@@ -87,6 +91,15 @@ class SetFamily(CountedSet):
     def count(self) -> int:
         """Return the exact number of sets, however large.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        count_by_order
+
         Examples
         --------
         >>> import bddrel as br
@@ -101,6 +114,15 @@ class SetFamily(CountedSet):
     def count_by_order(self) -> dict[int, int]:
         """Return the number of sets of each size that occurs.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        count, up_to_order
+
         Examples
         --------
         >>> import bddrel as br
@@ -111,6 +133,15 @@ class SetFamily(CountedSet):
 
     def up_to_order(self, k: int) -> SetFamily:
         """Return the family of the sets with at most `k` members.
+
+        Raises
+        ------
+        ModelError
+            If `k` is negative or no whole number.
+
+        See Also
+        --------
+        count_by_order, above, containing
 
         Examples
         --------
@@ -125,6 +156,15 @@ class SetFamily(CountedSet):
 
     def containing(self, i: Name) -> SetFamily:
         """Return the family of the sets that have component `i` as a member.
+
+        Raises
+        ------
+        ModelError
+            If the system has no component `i`.
+
+        See Also
+        --------
+        up_to_order, above
 
         Examples
         --------
@@ -151,6 +191,17 @@ class SetFamily(CountedSet):
         p, q, t : optional
             As for `System.reliability`, but one value for each component.
 
+        Raises
+        ------
+        ModelError
+            If the data are missing or a batch.
+        LimitError
+            Past a million sets.
+
+        See Also
+        --------
+        above
+
         Examples
         --------
         >>> import bddrel as br
@@ -176,6 +227,15 @@ class SetFamily(CountedSet):
             From 0 to 1. A product of floats that misses it only by rounding counts as equal.
         p, q, t : optional
             As for `most_probable`.
+
+        Raises
+        ------
+        ModelError
+            If `cut_off` is no probability, or the data are missing or a batch.
+
+        See Also
+        --------
+        most_probable, up_to_order
 
         Examples
         --------
@@ -210,6 +270,17 @@ class SetFamily(CountedSet):
 
         The columns are ``members``, a tuple in the order of the components; ``order``; and
         ``probability``, if the system has fixed ones, or with arguments as for `most_probable`.
+
+        Raises
+        ------
+        LimitError
+            Past a million sets.
+        ImportError
+            If pandas is not installed.
+
+        See Also
+        --------
+        most_probable
 
         Examples
         --------

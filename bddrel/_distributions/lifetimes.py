@@ -65,6 +65,15 @@ class Exponential(Lifetime):
     rate : float
         Failures per unit of time, 0 or more.
 
+    Raises
+    ------
+    ModelError
+        If the rate is negative or no number.
+
+    See Also
+    --------
+    Weibull, Repairable, ProofTested, System.with_data
+
     Examples
     --------
     >>> import bddrel as br
@@ -103,6 +112,15 @@ class Weibull(Lifetime):
         The age by which 63% have failed.
     shift : float, default 0
         The time before which none fails.
+
+    Raises
+    ------
+    ModelError
+        If the shape or the scale is not positive.
+
+    See Also
+    --------
+    Exponential, System.with_data
 
     Examples
     --------
@@ -147,6 +165,16 @@ class Repairable(Lifetime):
         Each per unit of time, 0 or more. An infinite repair rate is instant repair.
     initial_q : float, default 0
         The probability that it has failed at time 0.
+
+    Raises
+    ------
+    ModelError
+        If a rate is negative, or `initial_q` is no probability.
+
+    See Also
+    --------
+    ProofTested : For failures that stay hidden.
+    System.failure_frequency
 
     Examples
     --------

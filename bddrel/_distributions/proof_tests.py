@@ -35,6 +35,11 @@ class ProofTested(Lifetime):
     repair_rate : float, optional
         The rate of repair once a test has found a failure. Without it, repair is instant.
 
+    Raises
+    ------
+    ModelError
+        If a rate is negative, the interval is not positive, or `coverage` is outside [0, 1].
+
     See Also
     --------
     System.mean_unavailability, System.mean_failure_frequency

@@ -174,6 +174,15 @@ class Importance(Tabular):
             Whether to include that measure, which can take long on a large model. By default it is
             included unless the table comes from bounds, since it needs the diagram.
 
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+
+        See Also
+        --------
+        bddrel.plot.importance
+
         Examples
         --------
         >>> import bddrel as br

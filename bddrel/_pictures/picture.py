@@ -56,6 +56,10 @@ class Picture:
         BddrelError
             If neither program is there.
 
+        See Also
+        --------
+        bddrel.System.draw
+
         Examples
         --------
         >>> import bddrel as br, pathlib, tempfile

@@ -81,7 +81,17 @@ class Uncertainty:
         return self.std / math.sqrt(len(self.samples))
 
     def quantile(self, x: Any) -> Any:
-        """Return the unreliability below which a fraction `x` of the samples lie, for each `x`."""
+        """Return the unreliability below which a fraction `x` of the samples lie, for each `x`.
+
+        Raises
+        ------
+        ModelError
+            If `x` is outside [0, 1].
+
+        See Also
+        --------
+        bddrel.plot.uncertainty
+        """
         levels = np.asarray(fixed(x, "q", "the quantile").q, float)
         values = np.quantile(self.samples, levels)
         return values if levels.ndim else float(values)

@@ -97,6 +97,15 @@ class Multilinear(Mapping[Members, int]):
     def count(self) -> int:
         """Return the exact number of terms, however large, without listing them.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        bddrel.System.multilinear
+
         Examples
         --------
         >>> import bddrel as br

@@ -26,6 +26,11 @@ def component(name: Name) -> System:
     ----------
     name : str, int or tuple of those
 
+    Raises
+    ------
+    ModelError
+        If the name is not a string, an integer or a tuple of those.
+
     See Also
     --------
     event : The same, with its data and a label.
@@ -47,6 +52,12 @@ def series(*parts: Any) -> System:
     *parts : name or System
         Or one list of them. A tuple is a name.
 
+    Raises
+    ------
+    ModelError
+        If a part is neither a system nor a name. If two parts give a component different data, the
+        result raises it when it is first used.
+
     See Also
     --------
     parallel, k_out_of_n, parse
@@ -67,6 +78,12 @@ def parallel(*parts: Any) -> System:
     ----------
     *parts : name or System
         Or one list of them. A tuple is a name.
+
+    Raises
+    ------
+    ModelError
+        If a part is neither a system nor a name. If two parts give a component different data, the
+        result raises it when it is first used.
 
     See Also
     --------
@@ -135,6 +152,11 @@ def from_paths(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None
     components : iterable of names, optional
         All components, in order. By default, those in the sets, in natural order.
 
+    Raises
+    ------
+    ModelError
+        If a member is no name, or is missing from `components`.
+
     See Also
     --------
     from_cuts, System.minimal_paths
@@ -157,6 +179,11 @@ def from_cuts(sets: Iterable[Iterable[Name]], components: Iterable[Name] | None 
         The cut sets, which need not be minimal.
     components : iterable of names, optional
         All components, in order. By default, those in the sets, in natural order.
+
+    Raises
+    ------
+    ModelError
+        If a member is no name, or is missing from `components`.
 
     See Also
     --------

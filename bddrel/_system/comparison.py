@@ -74,6 +74,11 @@ def compare(before: System, after: System, *, t: Any = None) -> Comparison:
     t : float or array_like, optional
         The time, for components with lifetimes.
 
+    Raises
+    ------
+    ModelError
+        If either system lacks data, or needs a time and has none.
+
     See Also
     --------
     System.with_data, System.condition, System.substitute, System.with_house_events

@@ -43,6 +43,10 @@ class Engineering(Core):
         LimitError
             If a tail is so long that floats cannot follow it.
 
+        See Also
+        --------
+        hazard, failure_frequency
+
         Examples
         --------
         >>> import bddrel as br
@@ -63,6 +67,16 @@ class Engineering(Core):
         ----------
         t : float or array_like
 
+        Raises
+        ------
+        ModelError
+            If the system is not monotone, or a component has no data or is repaired.
+
+        See Also
+        --------
+        mttf
+        failure_frequency : For a system whose components are repaired.
+
         Examples
         --------
         >>> import bddrel as br
@@ -82,6 +96,15 @@ class Engineering(Core):
         ----------
         t : float or array_like
             Infinity gives the steady state.
+
+        Raises
+        ------
+        ModelError
+            If the system is not monotone, a component has no data, or a time is negative.
+
+        See Also
+        --------
+        mean_failure_frequency, hazard
 
         Examples
         --------
@@ -133,6 +156,11 @@ class Engineering(Core):
         t : float or array_like
             Infinity gives the mean in the long run.
 
+        Raises
+        ------
+        ModelError
+            If the system is not monotone, a component has no data, or a time is negative.
+
         See Also
         --------
         ProofTested, mean_unavailability
@@ -182,6 +210,21 @@ class Engineering(Core):
         name : str, optional
             Replaces ``CCF`` in the names of the events.
 
+        Raises
+        ------
+        ModelError
+            If a member is unknown or already in a group, or unless one set of valid factors is
+            given.
+
+        See Also
+        --------
+        with_data
+
+        References
+        ----------
+        The Open-PSA Model Exchange Format, chapter "Meta-Logical Layer",
+        https://github.com/open-psa/mef
+
         Examples
         --------
         >>> import bddrel as br
@@ -202,6 +245,15 @@ class Engineering(Core):
 
         In a monotone system it is the fraction of the others' states in which it is critical.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        importance, barlow_proschan
+
         Examples
         --------
         >>> import bddrel as br
@@ -219,6 +271,15 @@ class Engineering(Core):
         """Return ∂²h/∂pᵢ∂pⱼ: positive if each component matters more when the other works.
 
         `p`, `q` and `t` are those of `reliability`.
+
+        Raises
+        ------
+        ModelError
+            For an unknown component, missing data, or a value that is no probability.
+
+        See Also
+        --------
+        importance
 
         Examples
         --------
@@ -249,6 +310,17 @@ class Engineering(Core):
         t : float or array_like, optional
             Count only the system failures up to this time. It needs lifetimes.
 
+        Raises
+        ------
+        ModelError
+            If the system is not monotone, or `t` is given and a component has no data.
+        LimitError
+            Past 5,000 components, without lifetimes.
+
+        See Also
+        --------
+        structural_importance, signature, importance
+
         Examples
         --------
         >>> import bddrel as br
@@ -270,6 +342,22 @@ class Engineering(Core):
 
         The components fail in a random order. The system must be monotone.
 
+        Raises
+        ------
+        ModelError
+            If the system is not monotone.
+        LimitError
+            Past 5,000 components.
+
+        See Also
+        --------
+        survival_signature, barlow_proschan
+
+        References
+        ----------
+        L. Aslett, the manual of the R package ReliabilityTheory, ``computeSystemSignature``, which
+        has the same definition.
+
         Examples
         --------
         >>> import bddrel as br
@@ -288,6 +376,22 @@ class Engineering(Core):
         ----------
         types : mapping
             The type of every component. The counts in a key follow the sorted types.
+
+        Raises
+        ------
+        ModelError
+            If a component has no type.
+        LimitError
+            Past two million entries.
+
+        See Also
+        --------
+        signature
+
+        References
+        ----------
+        L. Aslett, the manual of the R package ReliabilityTheory,
+        ``computeSystemSurvivalSignature``, which has the same definition.
 
         Examples
         --------
@@ -333,6 +437,15 @@ class Engineering(Core):
         Uncertainty
             With ``mean``, ``standard_error``, ``std``, ``quantile(x)``, ``samples``, ``seed`` and
             ``clipped``.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or without `clip`, if a draw is no probability.
+
+        See Also
+        --------
+        bddrel.plot.uncertainty
 
         Examples
         --------

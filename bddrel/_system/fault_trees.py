@@ -32,6 +32,11 @@ def event(
     label : str, optional
         A description, for pictures and reports.
 
+    Raises
+    ------
+    ModelError
+        If more than one of `q`, `p` and `lifetime` is given, or a value is no probability.
+
     See Also
     --------
     gate, house_event
@@ -67,6 +72,11 @@ def house_event(name: str, occurs: bool = False, *, label: str | None = None) ->
     name : str
     occurs : bool, default False
     label : str, optional
+
+    Raises
+    ------
+    ModelError
+        If the name is no string, or `occurs` is neither true nor false.
 
     See Also
     --------

@@ -37,6 +37,15 @@ class Formulas(Core):
         Each condition is a pair: ``(name, 1)`` for working and ``(name, 0)`` for failed. For those
         that make it fail, ask ``~system``.
 
+        Raises
+        ------
+        LimitError
+            From the family, which is computed on first use, if time or memory runs out.
+
+        See Also
+        --------
+        minimal_paths, minimal_cuts
+
         Examples
         --------
         >>> import bddrel as br
@@ -56,6 +65,15 @@ class Formulas(Core):
         Polynomial
             Callable, with exact integer ``coefficients``, constant term first.
 
+        Raises
+        ------
+        LimitError
+            Past 5,000 components.
+
+        See Also
+        --------
+        symbolic, multilinear, signature
+
         Examples
         --------
         >>> import bddrel as br
@@ -71,6 +89,15 @@ class Formulas(Core):
     def signed_domination(self, subset: Iterable[Name] | None = None) -> int:
         """Return the coefficient in h of the product of p over `subset`, by default everything.
 
+        Raises
+        ------
+        ModelError
+            If `subset` has a name that is no component.
+
+        See Also
+        --------
+        multilinear, formations
+
         Examples
         --------
         >>> import bddrel as br
@@ -85,6 +112,15 @@ class Formulas(Core):
 
     def multilinear(self) -> Multilinear:
         """Return the terms of h: a lazy mapping from frozenset to non-zero signed domination.
+
+        Raises
+        ------
+        LimitError
+            From the mapping, which is computed on first use, if time or memory runs out.
+
+        See Also
+        --------
+        signed_domination, symbolic, polynomial
 
         Examples
         --------
@@ -106,6 +142,17 @@ class Formulas(Core):
         -------
         Formations
             The lists ``odd`` and ``even``. Their lengths differ by the signed domination.
+
+        Raises
+        ------
+        ModelError
+            If the system is not monotone, or `subset` names no component of it.
+        LimitError
+            Past 20 minimal paths.
+
+        See Also
+        --------
+        signed_domination, minimal_paths
 
         Examples
         --------
@@ -129,6 +176,18 @@ class Formulas(Core):
         Series and parallel parts stay factored, and the rest is written by pivots. With `expand`,
         it is a sum of products. This needs the extra ``symbolic``.
 
+        Raises
+        ------
+        LimitError
+            Past 100,000 symbols or 60 nested brackets; with `expand`, past 20,000 terms.
+        ImportError
+            If SymPy is not installed.
+
+        See Also
+        --------
+        polynomial, explain
+        reliability : Takes symbols of your own.
+
         Examples
         --------
         >>> import bddrel as br
@@ -150,6 +209,15 @@ class Formulas(Core):
         """Return the probability that exactly j components work, for j from 0 to n.
 
         The arguments are those of `reliability`. For a batch, j runs along the last axis.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or a value is no probability.
+
+        See Also
+        --------
+        bddrel.k_out_of_n
 
         Examples
         --------
@@ -187,6 +255,19 @@ class Formulas(Core):
         -------
         Bounds
             With ``lower`` and ``upper``, and ``unreliability`` as a pair at full accuracy.
+
+        Raises
+        ------
+        ModelError
+            If data are missing, or the method needs a monotone system and this is none.
+        LimitError
+            If inclusion-exclusion needs over a million products. Except for "anytime", also if time
+            or memory runs out.
+
+        See Also
+        --------
+        reliability, options
+        explain : Shows the bound after each round of inclusion-exclusion.
 
         Examples
         --------

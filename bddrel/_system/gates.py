@@ -61,6 +61,10 @@ class Naming(Core):
     def gates(self) -> Gates[Self]:
         """A mapping from the name of each gate, the top included, to its system.
 
+        See Also
+        --------
+        gate_probabilities, condition
+
         Examples
         --------
         >>> import bddrel as br
@@ -73,6 +77,10 @@ class Naming(Core):
     @property
     def labels(self) -> Mapping[Name, str]:
         """The description of each gate and event that has one.
+
+        See Also
+        --------
+        bddrel.gate, bddrel.event
 
         Examples
         --------
@@ -91,6 +99,10 @@ class Naming(Core):
     def house_events(self) -> Mapping[str, bool]:
         """Whether each house event occurs.
 
+        See Also
+        --------
+        with_house_events
+
         Examples
         --------
         >>> import bddrel as br
@@ -102,6 +114,16 @@ class Naming(Core):
 
     def with_house_events(self, values: Mapping[str, bool]) -> Self:
         """Return the system with some house events switched. True means that the event occurs.
+
+        Raises
+        ------
+        ModelError
+            If a name is no house event of the system.
+
+        See Also
+        --------
+        house_events, bddrel.house_event
+        condition : Fixes the state of a component or a gate.
 
         Examples
         --------
@@ -118,6 +140,17 @@ class Naming(Core):
         """Return, for each named gate, the exact probability that it has failed.
 
         The arguments are those of `reliability`.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or a value is no probability.
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        gates, unreliability
 
         Examples
         --------

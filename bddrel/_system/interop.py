@@ -19,6 +19,15 @@ def from_dd(function: Any) -> System:
     ----------
     function : dd.cudd.Function or dd.autoref.Function
 
+    Raises
+    ------
+    ModelError
+        If `function` is not one of `dd`'s.
+
+    See Also
+    --------
+    System.to_dd
+
     Examples
     --------
     >>> import bddrel as br

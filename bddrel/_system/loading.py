@@ -36,6 +36,16 @@ def parse(text: str) -> System:
         ``atleast(k, a, b, ...)`` is a vote. Bare digits are integer names, and any text in
         quotes is a name.
 
+    Raises
+    ------
+    ModelError
+        If the text is no formula. The message gives the place.
+
+    See Also
+    --------
+    series, parallel, k_out_of_n
+    gate : For a fault tree, whose gates speak of failures.
+
     Examples
     --------
     >>> import bddrel as br
@@ -85,6 +95,18 @@ def load(
     phase : str, optional
         A phase of an Open-PSA alignment, as "Alignment.Phase", whose house events are to hold.
 
+    Raises
+    ------
+    ModelError
+        If a file cannot be read or is no valid model. The message names the file and the place.
+        Also if there are several tops and none is chosen.
+    LimitError
+        If a file is past a size limit.
+
+    See Also
+    --------
+    load_all, System.save
+
     Examples
     --------
     >>> import bddrel as br, pathlib, tempfile
@@ -133,6 +155,17 @@ def load_all(
     """Return the system of each top, by name. A top is a gate that no other gate uses.
 
     The arguments are those of `load`. A system without a name goes by that of its file.
+
+    Raises
+    ------
+    ModelError
+        If a file cannot be read or is no valid model. The message names the file and the place.
+    LimitError
+        If a file is past a size limit.
+
+    See Also
+    --------
+    load
 
     Examples
     --------

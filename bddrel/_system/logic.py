@@ -103,6 +103,11 @@ class Logic(Core):
     def minimal_cuts(self) -> SetFamily:
         """Return the minimal sets whose failure, with all else working, fails the system.
 
+        Raises
+        ------
+        LimitError
+            From the family, which is computed on first use, if time or memory runs out.
+
         See Also
         --------
         minimal_paths, cut_representation
@@ -118,6 +123,11 @@ class Logic(Core):
 
     def minimal_paths(self) -> SetFamily:
         """Return the minimal sets whose working, with all else failed, makes the system work.
+
+        Raises
+        ------
+        LimitError
+            From the family, which is computed on first use, if time or memory runs out.
 
         See Also
         --------
@@ -155,6 +165,11 @@ class Logic(Core):
 
     def pivot(self, i: Name) -> tuple[Self, Self]:
         """Return the system with `i` working and the system with `i` failed, both without `i`.
+
+        Raises
+        ------
+        ModelError
+            If the system has no component `i`.
 
         See Also
         --------
@@ -199,6 +214,11 @@ class Logic(Core):
     def is_monotone(self) -> bool:
         """Return whether repairing a component never fails the system, however it was written.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
         See Also
         --------
         coherence : The verdict with its evidence.
@@ -214,6 +234,11 @@ class Logic(Core):
     @limited
     def irrelevant_components(self) -> frozenset[Name]:
         """Return the components whose state never matters.
+
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
 
         See Also
         --------
@@ -232,6 +257,11 @@ class Logic(Core):
     def is_coherent(self) -> bool:
         """Return whether the system is monotone and has components, all of them relevant.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
         See Also
         --------
         coherence : The verdict with its evidence.
@@ -249,6 +279,11 @@ class Logic(Core):
         """Return whether two systems work in exactly the same states.
 
         They may have different components: one that a system lacks is irrelevant to it.
+
+        Raises
+        ------
+        ModelError
+            If `other` is no system.
 
         See Also
         --------
@@ -275,6 +310,11 @@ class Logic(Core):
         ----------
         manager : dd.cudd.BDD or dd.autoref.BDD, optional
             Variables that it lacks are declared. By default, a new manager.
+
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
 
         See Also
         --------
@@ -303,6 +343,15 @@ class Logic(Core):
             that compiling took; and ``proved_error``, the relative error proved for the last
             probability, 0 if it was exact. If that probability did without the diagram, none is
             built now, and ``engine`` is "bounds", "elimination" or "pivoting".
+
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        bddrel.options
 
         Examples
         --------

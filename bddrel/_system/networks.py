@@ -35,6 +35,16 @@ def from_network(
     terminals_fail : bool, default False
         Whether the terminals are components too, each of which must work.
 
+    Raises
+    ------
+    ModelError
+        If a terminal is no node, or an attribute is no valid probability or lifetime.
+
+    See Also
+    --------
+    load : Reads a network from a file.
+    System.draw
+
     Examples
     --------
     >>> import bddrel as br

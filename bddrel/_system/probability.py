@@ -125,6 +125,13 @@ class Probability(Core):
 
         The arguments are those of `reliability`.
 
+        Raises
+        ------
+        ModelError
+            If a component has no data, or a value is no probability.
+        LimitError
+            If time or memory runs out, or the system is too large for `method`.
+
         See Also
         --------
         reliability, gate_probabilities, bounds
@@ -156,6 +163,13 @@ class Probability(Core):
 
         The arguments are those of `reliability`. Once `options` sets a tolerance, the table may
         come from proved bounds; see its ``intervals``.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or a value is no probability.
+        LimitError
+            If time or memory runs out.
 
         See Also
         --------

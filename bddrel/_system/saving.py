@@ -33,6 +33,11 @@ class Saving(Core):
         t : float, optional
             The time at which q is given. Without it, a lifetime has no q.
 
+        Raises
+        ------
+        ModelError
+            If `t` is no time.
+
         See Also
         --------
         with_data
@@ -60,6 +65,17 @@ class Saving(Core):
             Ending in ``.json`` for bddrel's own format, which loses nothing, in ``.xml`` for an
             Open-PSA fault tree, or in ``.xlsx`` or ``.csv`` for a fault tree as a table. What a
             format cannot hold raises an error or gives a warning.
+
+        Raises
+        ------
+        ModelError
+            For an unknown ending, a system that the format cannot hold, or a file that cannot be
+            written.
+
+        See Also
+        --------
+        bddrel.load
+        report : Writes results, and not the model.
 
         Examples
         --------

@@ -32,6 +32,17 @@ def from_function(f: Callable[[tuple[int, ...]], Any], components: Iterable[Name
     components : sequence of names, or int
         At most 22. A number n stands for the names 1 to n.
 
+    Raises
+    ------
+    ModelError
+        If `f` returns anything but 0 or 1.
+    LimitError
+        Past 22 components.
+
+    See Also
+    --------
+    System.truth_table, System.evaluate
+
     Examples
     --------
     >>> import bddrel as br
@@ -56,6 +67,17 @@ def threshold(weights: Mapping[Name, Any] | Iterable[Any], demand: Any) -> Syste
     weights : mapping or sequence
         The weight of each component. Those in a sequence belong to components 1 to n.
     demand : number
+
+    Raises
+    ------
+    ModelError
+        If a weight or the demand is not a finite number.
+    LimitError
+        If the diagram would have too many nodes.
+
+    See Also
+    --------
+    k_out_of_n : The case of equal weights.
 
     Examples
     --------
@@ -85,6 +107,17 @@ def consecutive(k: int, components: Iterable[Name] | int, circular: bool = False
     circular : bool, default False
         Whether the last is next to the first.
 
+    Raises
+    ------
+    ModelError
+        If `k` is less than 1, or a name is repeated.
+    LimitError
+        If n·k, or on a circle n·k·(k + 1), is over 20 million.
+
+    See Also
+    --------
+    k_out_of_n, threshold
+
     Examples
     --------
     >>> import bddrel as br
@@ -101,6 +134,17 @@ def coherent_systems(n: int) -> list[System]:
     """Return every coherent system of order `n`, up to renaming, on the components 1 to n.
 
     The order may be at most 6. The series system comes first, and the parallel system last.
+
+    Raises
+    ------
+    ModelError
+        If `n` is no whole number.
+    LimitError
+        Past order 6.
+
+    See Also
+    --------
+    System.is_coherent
 
     Examples
     --------

@@ -23,6 +23,10 @@ class System(
     share it. Make one with `parse`, `series`, `load` or their like, and combine systems with
     ``&``, ``|``, ``^`` and ``~``.
 
+    See Also
+    --------
+    parse, gate, from_paths, from_network, load : Ways to make one.
+
     Examples
     --------
     >>> import bddrel as br

@@ -83,6 +83,11 @@ class Theory(Verdicts, Formulas):
 
         Only a coherent system can be series-parallel: see `drop_irrelevant`.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
         See Also
         --------
         reduce, modules
@@ -110,6 +115,11 @@ class Theory(Verdicts, Formulas):
         -------
         Reduction
             The ``steps``, and the ``system`` that remains.
+
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
 
         See Also
         --------

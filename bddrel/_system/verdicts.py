@@ -30,6 +30,15 @@ class Verdicts(Core):
             With ``coherent``, ``monotone``, ``trivial``, the ``irrelevant`` components, a
             ``violation`` of monotonicity, and a ``critical`` state for each relevant component.
 
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        is_coherent, is_monotone, irrelevant_components
+
         Examples
         --------
         >>> import bddrel as br
@@ -45,6 +54,15 @@ class Verdicts(Core):
     @limited
     def drop_irrelevant(self) -> Self:
         """Return the same system without the components whose state never matters.
+
+        Raises
+        ------
+        LimitError
+            If time or memory runs out.
+
+        See Also
+        --------
+        irrelevant_components, coherence
 
         Examples
         --------
@@ -65,6 +83,15 @@ class Verdicts(Core):
 
         They may have different components: one that a system lacks is irrelevant to it.
 
+        Raises
+        ------
+        ModelError
+            If `other` is no system.
+
+        See Also
+        --------
+        equivalent, counterexample
+
         Examples
         --------
         >>> import bddrel as br
@@ -81,6 +108,15 @@ class Verdicts(Core):
 
         The set may be empty, so test the result with ``is None``. It draws on the components of
         both systems: give `works` only those that its system has.
+
+        Raises
+        ------
+        ModelError
+            If `other` is no system.
+
+        See Also
+        --------
+        equivalent, implies
 
         Examples
         --------

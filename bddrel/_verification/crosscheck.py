@@ -77,6 +77,15 @@ class Crosscheck:
     def to_pandas(self) -> Any:
         """Return the exact methods' answers as a DataFrame.
 
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+
+        See Also
+        --------
+        bddrel.System.crosscheck
+
         Examples
         --------
         >>> import bddrel as br

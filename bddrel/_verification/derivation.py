@@ -73,6 +73,10 @@ class Derivation:
     def latex(self) -> str:
         r"""Return the derivation as an ``align*`` environment, which needs the package amsmath.
 
+        See Also
+        --------
+        bddrel.System.explain
+
         Examples
         --------
         >>> import bddrel as br

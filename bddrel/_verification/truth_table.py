@@ -110,6 +110,10 @@ class TruthTable(Sequence[_Row]):
         LimitError
             For more than 20 components.
 
+        See Also
+        --------
+        bddrel.System.truth_table
+
         Examples
         --------
         >>> import bddrel as br
