@@ -97,7 +97,9 @@ def scram_seconds(path):
     """Return the seconds that SCRAM takes on a file, or None if it fails or is stopped."""
     words = ["scram", "--bdd", "--probability", "true", "-l", "1", "-o", "/dev/null", path]
     try:
-        done, seconds = timed(lambda: subprocess.run(words, capture_output=True, timeout=SCRAM_SECONDS))
+        done, seconds = timed(
+            lambda: subprocess.run(words, capture_output=True, timeout=SCRAM_SECONDS)
+        )
     except subprocess.TimeoutExpired:
         return None
     return None if done.returncode else seconds

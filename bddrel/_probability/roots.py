@@ -11,17 +11,8 @@ from .._base.limits import checkpoint
 from .._compiler.normal_form import use_counts
 from .._compiler.simplify import normal_images
 from .._model.formula import FALSE, TRUE, Formula, Op, image_of, variable
+from .certain import certain_states
 from .library import Part, part_under
-
-
-def certain_states(p: Array, q: Array) -> list[int]:
-    """Return each component's literal, or a constant if it is sure to work or to fail."""
-    batch = tuple(range(p.ndim - 1))
-    works, fails = (np.all(side == 0, axis=batch).tolist() for side in (q, p))
-    return [
-        TRUE if w else FALSE if f else variable(i)
-        for i, (w, f) in enumerate(zip(works, fails, strict=True))
-    ]
 
 
 class Roots:

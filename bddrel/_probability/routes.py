@@ -13,15 +13,19 @@ from .._base.kernels import Array
 from .._base.limits import Once
 from .._base.options import current_options
 from .._bdd.probability import probability
-from .._model.formula import Formula
+from .._compiler.simplify import normalised
+from .._model.formula import TRUE, Formula
+from .certain import certain_states
 from .compilation import Compilation
 
 if TYPE_CHECKING:
+    from .._compiler.compiler import Compiled
     from .anytime.closing import ClosingBounds
     from .elimination import Elimination
     from .reduced_tree import EasyModules
 
 _ELIMINATION_JOINS_AT = 60_000_000  # steps of the diagram; planning alone takes seconds
+_WORTH_FOLDING = 100  # components
 
 
 class Answer(NamedTuple):
@@ -32,6 +36,7 @@ class Answer(NamedTuple):
     outcomes: Any = None
     limits: Array | None = None  # from bounds: the lower ones on both outcomes, and the upper
     seconds: float = 0.0
+    compiled: Compiled | None = None  # a diagram that holds for these data only
 
 
 _BY_DIAGRAM = Answer("diagram")
@@ -46,6 +51,7 @@ class Routes:
         self._elimination: Once[Elimination] = Once()
         self._kept: tuple[Array, Array, Answer] | None = None
         self.last = _BY_DIAGRAM
+        self.may_fold = False  # whether the first probability is likely to be all that is asked
 
     @property
     def easy_modules(self) -> EasyModules:
@@ -56,7 +62,7 @@ class Routes:
 
     def probability(self, p: Array, q: Array, outcome: int) -> Array:
         """Return the probability of an outcome. That of the other is kept for the next call."""
-        if (answer := self._without_diagram(p, q)) is None:
+        if (answer := self._by_folding(p, q) or self._without_diagram(p, q)) is None:
             found = probability(self._compilation.result().diagram, p, q, outcome)
         else:
             found = np.array(np.minimum(answer.outcomes[outcome], 1), p.dtype)
@@ -69,6 +75,20 @@ class Routes:
             return answer
         diagram = self._compilation.result().diagram
         return Answer("diagram", outcomes=[probability(diagram, p, q, side) for side in (0, 1)])
+
+    def _by_folding(self, p: Array, q: Array) -> Answer | None:
+        """Solve what is left without the certain events. That serves these data only."""
+        may_fold, self.may_fold = self.may_fold, False
+        if not may_fold or self._compilation.done or current_options().executor is not None:
+            return None
+        if self._formula.n < _WORTH_FOLDING or min(states := certain_states(p, q)) > TRUE:
+            return None
+        started, rest = time.perf_counter(), normalised(self._formula, states)
+        compilation = Compilation(rest)
+        answer = Routes(rest, compilation).answer(p, q)
+        answer = answer._replace(seconds=time.perf_counter() - started, compiled=compilation.done)
+        self._kept = p.copy(), q.copy(), answer
+        return answer
 
     def _without_diagram(self, p: Array, q: Array) -> Answer | None:
         if self._compilation.done or any(gate.block for gate in self._formula.gates):

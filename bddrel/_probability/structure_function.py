@@ -38,6 +38,10 @@ class StructureFunction:
         """Mark the tops of one model, so that an executor gets them all when one is needed."""
         Compilation.link(top.compilation for top in tops)
 
+    def expect_one_probability(self, expected: bool = True) -> None:
+        """Say whether a probability may be all that is asked, and so need not keep a diagram."""
+        self._routes.may_fold = expected
+
     @property
     def compiled(self) -> Compiled:
         """The diagram, and how it was built."""
@@ -105,7 +109,7 @@ class StructureFunction:
         if self.if_compiled is None and last.route != "diagram":
             engine, modules, nodes, seconds = last.route, 0, 0, last.seconds
         else:
-            diagram, engine, seconds = self.compiled
+            diagram, engine, seconds = self.if_compiled or last.compiled or self.compiled
             modules, nodes = len(diagram.module_roots), diagram.size - 2
         described = {"engine": engine, "modules": modules, "nodes": nodes, "time": seconds}
         return described | {"proved_error": last.proved_error}

@@ -67,6 +67,8 @@ class Inquiry:
             self._read_data(time)
         sections = [section for section in request.sections if self._applies(section)]
         self.result.unfinished = dict.fromkeys(sections, "not started")
+        if {"importance", "cuts", "paths", "uncertainty", "curve"}.intersection(sections):
+            system._structure.expect_one_probability(False)
 
     def _applies(self, section: str) -> bool:
         request, time = self._request, self.result.time

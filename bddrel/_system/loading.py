@@ -194,6 +194,8 @@ def load_with_phases(
 def _systems(tops: dict[str, Contents]) -> dict[str, System]:
     systems = {name: System(part.model(name)) for name, part in tops.items()}
     StructureFunction.link(system._structure for system in systems.values())
+    for system in systems.values():
+        system._structure.expect_one_probability(len(systems) > 1)
     return systems
 
 
