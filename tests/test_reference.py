@@ -11,6 +11,13 @@ from tests.support import ROOT
 
 DOCS = ROOT / "docs"
 REFERENCE = (DOCS / "api.md").read_text(encoding="utf-8")
+OWNERS = {
+    "system": br.System,
+    "family": br.SetFamily,
+    "tree": br.results.EventTree,
+    "risk": br.results.Risk,
+}
+CALL = rf"(br|{'|'.join(OWNERS)})\."
 
 
 def public_names():
@@ -18,9 +25,10 @@ def public_names():
         yield f"br.{name}", getattr(br, name)
     for name in br.plot.__all__:
         yield f"br.plot.{name}", getattr(br.plot, name)
-    for name, member in inspect.getmembers(br.System):
-        if not name.startswith("_"):
-            yield f"system.{name}", member
+    for owner, kind in OWNERS.items():
+        for name, member in inspect.getmembers(kind):
+            if not name.startswith("_") and name != "isdisjoint":  # which any set has
+                yield f"{owner}.{name}", member
 
 
 def call_of(name, thing):
@@ -33,7 +41,7 @@ def call_of(name, thing):
         for parameter in inspect.signature(thing).parameters.values()
         if parameter.name != "self"
     ]
-    return name + str(inspect.Signature(parameters)).replace("'", '"')
+    return name + str(inspect.Signature(parameters)).replace("'", '"').replace("Ellipsis", "...")
 
 
 def members_of(result):
@@ -54,7 +62,9 @@ def code_of(text):
 
 
 def uses(code, name):
-    return re.search(re.sub(r"^system", "(?<!br)(?<!plot)", re.escape(name)) + r"\b", code)
+    owner, _, rest = name.partition(".")
+    start = "(?<!br)(?<!plot)" if owner in OWNERS else owner
+    return re.search(rf"{start}\.{re.escape(rest)}\b", code)
 
 
 def rows(start):
@@ -68,13 +78,13 @@ def test_the_top_level_has_no_stray_names():
 
 
 def test_every_name_has_a_row_with_its_arguments():
-    listed = sorted(row[0] for row in rows(r"(br|system)\."))
+    listed = sorted(row[0] for row in rows(CALL))
     assert listed == sorted(call_of(name, thing) for name, thing in public_names())
 
 
 def test_every_row_links_to_an_example_of_its_name():
     lacking = []
-    for call, _, link in rows(r"(br|system)\."):
+    for call, _, link in rows(CALL):
         page = re.fullmatch(r"\[.*\]\(([^#]*).*\)", link)[1] or "api.md"
         if not uses(code_of((DOCS / page).read_text(encoding="utf-8")), call.partition("(")[0]):
             lacking.append(call)
@@ -88,7 +98,23 @@ def test_every_result_has_its_members_and_an_example(name):
     exec(code_of(REFERENCE.partition("## More examples")[0]), names)
     result = eval(example, names)
     assert type(result) is getattr(br.results, name)
-    assert re.findall(r"\w+", members) == members_of(result)
+    if type(result) not in OWNERS.values():  # whose members have rows of their own
+        assert re.findall(r"\w+", members) == members_of(result)
+    code = "".join(code_of(page.read_text(encoding="utf-8")) for page in DOCS.glob("*.md"))
+    assert [member for member in members_of(result) if not uses(code, f"system.{member}")] == []
+
+
+def test_docstrings_have_an_example_and_point_to_names_that_exist():
+    known = {name.rpartition(".")[2] for name, _ in public_names()} | {*br.results.__all__, "plot"}
+    faults = []
+    for name, thing in public_names():
+        text = inspect.getdoc(thing)
+        related = re.search(r"^See Also\n-+\n(.*?)\n\n", text, re.M | re.S)
+        if ">>>" not in text or (callable(thing) and not related):
+            faults.append(name)
+        for listed in re.findall(r"^\w[^:\n]*", related[1] if related else "", re.M):
+            faults += [(name, x) for x in re.findall(r"(\w+)(?=,| *$)", listed) if x not in known]
+    assert faults == []
 
 
 def test_the_readme_and_the_site_list_every_page_in_one_order():
