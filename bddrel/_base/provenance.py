@@ -26,6 +26,7 @@ class Entry(NamedTuple):
 Provenance: TypeAlias = tuple[Entry, ...]
 
 _records: ContextVar[tuple[list[Entry], ...]] = ContextVar("bddrel_records", default=())
+_silent: ContextVar[bool] = ContextVar("bddrel_silent", default=False)
 
 
 @contextmanager
@@ -37,6 +38,27 @@ def recording() -> Iterator[list[Entry]]:
         yield entries
     finally:
         _records.reset(token)
+
+
+@contextmanager
+def held_back() -> Iterator[list[Entry]]:
+    """Collect the entries of a block for `repeat`. Until then, no one else learns of them."""
+    entries: list[Entry] = []
+    outer, silent = _records.set((entries,)), _silent.set(True)
+    try:
+        yield entries
+    finally:
+        _records.reset(outer)
+        _silent.reset(silent)
+
+
+def repeat(entries: Iterable[Entry]) -> None:
+    """Record entries that were held back, and raise their warnings."""
+    for entry in entries:
+        if entry.kind == "warning":
+            warn(entry.text)
+        else:
+            record(entry)
 
 
 def recorded() -> Provenance:
@@ -65,6 +87,8 @@ def note(message: str) -> None:
 def warn(message: str) -> None:
     """Record a warning, and raise it at the user's own call."""
     record(Entry("warning", " ".join(message.split())))
+    if _silent.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_OWN_FOLDER):

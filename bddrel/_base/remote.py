@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from .errors import BddrelError
 from .limits import budget, checkpoint, seconds_left
 from .options import current_options, options
+from .proofs import proved_errors, record_error
 
 _J = TypeVar("_J")
 _R = TypeVar("_R")
@@ -18,7 +19,7 @@ _ATTEMPTS = 3
 
 
 class RemoteJob(Generic[_J, _R]):
-    """`function(job)` on the current executor, under the current engine and limits.
+    """`function(job)` on the current executor, under the current options.
 
     The function and the job must pickle. If its worker is lost, the job is submitted again.
     """
@@ -34,7 +35,8 @@ class RemoteJob(Generic[_J, _R]):
         seconds = None if math.isinf(left) else max(left, 1e-3)
         # Dask takes equal calls for one, and would hand back the future that has just failed.
         unique = os.urandom(16).hex()
-        arguments: Any = (*self._call, chosen.engine, seconds, chosen.memory_limit, unique)
+        settings = chosen.engine, seconds, chosen.memory_limit, None, None, chosen.tolerance
+        arguments: Any = (*self._call, settings, unique)
         assert chosen.executor is not None
         try:
             self._future: Any = chosen.executor.submit(_run_there, *arguments)
@@ -52,8 +54,10 @@ class RemoteJob(Generic[_J, _R]):
             if not self._future.cancelled():
                 error = self._future.exception()
                 if error is None or isinstance(error, BddrelError):
-                    result: _R = self._future.result()
-                    return result
+                    reply: tuple[_R, list[float]] = self._future.result()
+                    for proved in reply[1]:
+                        record_error(proved)
+                    return reply[0]
                 if attempt == _ATTEMPTS:
                     raise _executor_error(error) from error
             if attempt < _ATTEMPTS:
@@ -83,15 +87,10 @@ def _executor_error(error: BaseException) -> BddrelError:
 
 
 def _run_there(
-    function: Callable[[_J], _R],
-    job: _J,
-    engine: str,
-    seconds: float | None,
-    memory: float | None,
-    _: str,
-) -> _R:
-    with options(engine, seconds, memory, progress=None, executor=None), budget():
-        return function(job)
+    function: Callable[[_J], _R], job: _J, settings: tuple[Any, ...], _: str
+) -> tuple[_R, list[float]]:
+    with options(*settings), budget(), proved_errors() as errors:
+        return function(job), errors
 
 
 def distribute(function: Callable[[_J], _R], jobs: Iterable[_J]) -> Iterator[_R]:

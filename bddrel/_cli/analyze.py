@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from .._base import provenance
 from .._base.errors import ModelError
 from .._model import data
+from .._model.phases import Phase
 from .._report import documents, planning
 from .._report.results import Request, Result
 from .._report.schedule import gather
@@ -18,8 +19,10 @@ def analyze(args: Namespace) -> int:
     if args.seed is not None and args.samples is None:
         raise ModelError("--seed is for --samples")
     files = outputs.report_files(args)
-    systems = inputs.all_systems(args)
-    results = gather(systems, _request(args, systems, files))
+    phases: list[Phase] = []
+    systems = inputs.all_systems(args, phases)
+    request = _request(args, systems, files)
+    results = gather(systems, _with_phases(request, systems, phases) if phases else request)
     origin = outputs.origin(args)
     listed, with_inputs = _rows(args), "inputs" in (args.only or ())
     if args.json:
@@ -48,6 +51,21 @@ def told_of_limits(results: Sequence[Result]) -> bool:
 def _rows(args: Namespace, kind: str = "txt") -> int:
     """Return how many sets and components a kind of report lists."""
     return documents.KINDS[kind][1] if args.most_probable is None else int(args.most_probable)
+
+
+def _with_phases(request: Request, systems: Mapping[str, System], phases: list[Phase]) -> Request:
+    if "probability" not in request.sections or not request.with_data:
+        provenance.warn("house events are as defined, and not as in any phase; --phase chooses one")
+        return request
+
+    def during(system: System, phase: Phase) -> System:
+        houses = {name: x for name, x in phase.houses.items() if name in system.house_events}
+        return system.with_house_events(houses) if houses else system
+
+    variants = {top: [(x, during(system, x)) for x in phases] for top, system in systems.items()}
+    return request._replace(
+        sections=planning.in_order([*request.sections, "phases"]), phases=variants
+    )
 
 
 def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str, str]) -> Request:

@@ -10,18 +10,22 @@ from .._base import provenance
 from .._base.errors import ModelError
 from .._base.names import Name, brief_list, suggestion
 from .._model import data
+from .._model.phases import Phase
 from .._report.planning import mission_time, require_data
 from .._report.spelling import name_keys, name_text
-from .._system.loading import load, load_all, parse
+from .._system.loading import load, load_all, load_with_phases, parse
 from .._system.system import System
 from . import console
 
-_FILE_OPTIONS = ("format", "terminals", "failing", "terminals_fail", "directed")
+_FILE_OPTIONS = ("format", "terminals", "failing", "terminals_fail", "directed", "phase")
 _MOST_TOPS_LISTED = 40
 
 
-def all_systems(args: Namespace) -> dict[str, System]:
-    """Return the tops that were asked for, or else all of them, with the options' data."""
+def all_systems(args: Namespace, phases: list[Phase] | None = None) -> dict[str, System]:
+    """Return the tops that were asked for, or else all of them, with the options' data.
+
+    Unless one phase was chosen, the model's phases are added to `phases`, if that is given.
+    """
     if len(args.expr) + bool(args.files) != 1:
         wrong = "give either files or one --expr" if args.expr else "give a FILE, or --expr FORMULA"
         raise ModelError(f"{wrong}; see bddrel {args.command} --help")
@@ -29,9 +33,15 @@ def all_systems(args: Namespace) -> dict[str, System]:
         refuse_file_options(args)
         provenance.read(args.expr[0], args.expr[0].encode("utf-8", "replace"), "formula")
         systems = {"top": parse(args.expr[0])}
+    elif phases is not None and args.phase is None:
+        systems = {}
+        for top in args.top or [None]:
+            settings = (getattr(args, key) for key in _FILE_OPTIONS if key != "phase")
+            found, phases[:] = load_with_phases(args.files, top, *settings)
+            systems |= {(top and system.name) or name: system for name, system in found.items()}
     else:
         systems = read_tops(args.files, args.top, file_options(args))
-    systems = _with_data(systems, args)
+    systems = with_data(systems, args)
     if args.time is not None and not any(data.timing(s._model).timed for s in systems.values()):
         provenance.warn("--time has no effect, since no probability depends on time")
     return systems
@@ -104,7 +114,8 @@ def tell_notes() -> None:
             console.complain(f"note: {entry.text}")
 
 
-def _with_data(systems: dict[str, System], args: Namespace) -> dict[str, System]:
+def with_data(systems: dict[str, System], args: Namespace) -> dict[str, System]:
+    """Return the systems with the data of `--p`, `--q` or `--data`."""
     if args.data is not None:
         from .._formats.data_table import apply_table_to_all
 

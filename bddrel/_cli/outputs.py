@@ -29,7 +29,7 @@ def report_files(args: Namespace) -> dict[str, str]:
 
 def _input_files(args: Namespace) -> list[str]:
     """Return every file that the command reads."""
-    return [*args.files, *([args.data] if args.data else [])]
+    return [*args.files, *filter(None, [args.data, getattr(args, "frequencies", None)])]
 
 
 def check_output(path: str, args: Namespace) -> None:
@@ -65,6 +65,9 @@ def _settings(args: Namespace) -> Iterator[str]:
     for key, value in inputs.file_options(args).items():
         yield inputs.option_for(key, value)
         yield from value if isinstance(value, list) else [value] * isinstance(value, str)
+    if (end_state := getattr(args, "end_state", None)) is not None:
+        yield from ("--end-state", end_state)
+    yield from ["--each"] * getattr(args, "each", False)
     for name, value in getattr(args, "what_if", ()):
         yield "--what-if"
         yield f"{name}={value if isinstance(value, str) else probability_text(value, digits=17)}"

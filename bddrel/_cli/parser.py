@@ -14,6 +14,7 @@ from . import values
 _KINDS = ("blocks", "tree", "network", "bdd", "paths", "cuts", "derivation")
 _METHODS = ("factoring", "enumeration", "multiplication", "inclusion-exclusion")
 _FORMATS = ("open-psa", "galileo", "json", "formula", "paths", "cuts", "network", "tree-table")
+_SYSTEM_OPTIONS = ("format", "terminals", "failing", "terminals_fail", "directed")
 _EPILOG = """\
 examples:
   bddrel analyze --expr "a & (b | c)" --p 0.9
@@ -101,7 +102,10 @@ def _command_parser(name: str) -> _Parser:
         epilog="examples:\n" + "\n".join(f"  bddrel {name} {example}" for example in examples),
     )
     parser.set_defaults(command=name, run=run, p=None, q=None, data=None, times=[])
-    _model_options(parser)
+    if name == "sequences":
+        parser.set_defaults(top=[], **dict.fromkeys(_SYSTEM_OPTIONS))
+    else:
+        _model_options(parser)
     add_options(parser)
     _limit_options(parser)
     return parser
@@ -125,6 +129,7 @@ def _model_options(parser: _Parser) -> None:
         metavar="NAME",
         help="the gate to take as the top event",
     )
+    _phase_option(group)
     add(
         "--format",
         choices=_FORMATS,
@@ -135,7 +140,7 @@ def _model_options(parser: _Parser) -> None:
         "--terminals",
         nargs="+",
         action="extend",
-        metavar="NODE",
+        metavar="A",
         help="the nodes to keep connected (default: all)",
     )
     add(
@@ -148,6 +153,10 @@ def _model_options(parser: _Parser) -> None:
     way = group.add_mutually_exclusive_group().add_argument
     way("--directed", action="store_true", default=None, help="read the links as one-way")
     way("--undirected", action="store_false", default=None, dest="directed", help="or as two-way")
+
+
+def _phase_option(parser: Any) -> None:
+    parser.add_argument("--phase", metavar="NAME", help="one phase of an Open-PSA alignment")
 
 
 def _data_options(parser: _Parser, timed: bool = True) -> None:
@@ -209,7 +218,7 @@ def _analyze_options(parser: _Parser) -> None:
         type=values.sections,
         action="extend",
         metavar="SECTION,...",
-        help=f"some of {', '.join(values.SECTIONS)} (default: the first four)",
+        help=", ".join(values.SECTIONS),
     )
     _json_option(parser)
     _file_options(parser)
@@ -245,6 +254,22 @@ def _listing_options(parser: _Parser) -> None:
     _data_options(parser)
 
 
+def _sequence_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="Open-PSA files, or saved event trees")
+    add("--each", action="store_true", help="take every file as a model of its own")
+    add("--frequencies", metavar="TABLE", help="a table of initiating_event and frequency")
+    add("--end-state", metavar="NAME", help="only the sequences with this end state")
+    _phase_option(parser)
+    count = values.whole_number(0)
+    add("--most-probable", type=count, metavar="N", help="how many sequences to show (default: 25)")
+    form = parser.add_mutually_exclusive_group()
+    _json_option(form)
+    form.add_argument("--csv", action="store_true", help="print CSV")
+    _file_options(parser)
+    _data_options(parser)
+
+
 def _explain_options(parser: _Parser) -> None:
     add = parser.add_argument
     add(
@@ -276,7 +301,7 @@ def _draw_options(parser: _Parser) -> None:
 
 
 def _convert_options(parser: _Parser) -> None:
-    _output_option(parser, ".json, or .xml for Open-PSA (default: the last FILE)")
+    _output_option(parser, ".json, .xml, .xlsx or .csv (default: the last FILE)")
     _data_options(parser, timed=False)
 
 
@@ -291,6 +316,13 @@ _COMMANDS = {
             "plant.xml --html report.html",
             "links.csv --terminals A B",
         ],
+    ),
+    "sequences": (
+        "rank the sequences of event trees",
+        ".sequences:sequences",
+        "FILE...",
+        _sequence_options,
+        ["fire.xml --html fire.html", "--each trees/*.xml --frequencies starts.csv --csv"],
     ),
     "cuts": (
         "list the minimal cut sets, smallest first",
@@ -339,7 +371,7 @@ _COMMANDS = {
         ["plant.xml -o tree.svg", "bridge.paths --kind bdd --p 0.9 -o bdd.png"],
     ),
     "convert": (
-        "save a model as JSON or Open-PSA",
+        "save a model as JSON, Open-PSA or a table",
         ".products:convert",
         "FILE... OUTPUT",
         _convert_options,

@@ -12,6 +12,7 @@ from .._base.errors import OutOfMemoryError
 from .._base.kernels import Array
 from .._base.limits import Once
 from .._base.options import current_options
+from .._base.proofs import record_error
 from .._bdd.probability import probability
 from .._compiler.simplify import normalised
 from .._model.formula import TRUE, Formula
@@ -67,11 +68,13 @@ class Routes:
         else:
             found = np.array(np.minimum(answer.outcomes[outcome], 1), p.dtype)
         self.last = answer or _BY_DIAGRAM
+        record_error(self.last.proved_error)
         return found
 
     def answer(self, p: Array, q: Array) -> Answer:
         """Return the probabilities of both outcomes, and how they were found."""
         if answer := self._without_diagram(p, q):
+            record_error(answer.proved_error)
             return answer
         diagram = self._compilation.result().diagram
         return Answer("diagram", outcomes=[probability(diagram, p, q, side) for side in (0, 1)])

@@ -6,24 +6,50 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from .._base.display import printable
-from .._base.figures import count_text, number_text, probability_text
+from .._base.figures import count_text, counted, number_text, probability_text
+from .._base.names import Name, brief_list
 from .._base.provenance import Entry
 from .._base.version import __version__
 from .parts import Chapter, Column, Grid, Part, from_columns
 from .results import Input, Origin, Probability, Result
 from .spelling import label_text, name_text
 
+_MOST_PLACES = 3
+
 
 def sources(origin: Origin) -> list[Entry]:
-    """Return the files and formulas. A file goes by its own name, unless two share one."""
+    """Return the files and formulas."""
     found = [entry for entry in origin.provenance if entry.kind in ("file", "formula")]
-    uses = Counter(os.path.basename(entry.text) for entry in found)
-    return [
-        entry._replace(text=name)
-        if entry.kind == "file" and uses[name := os.path.basename(entry.text)] == 1
-        else entry
-        for entry in found
-    ]
+    names = short_names([entry.text for entry in found if entry.kind == "file"])
+    return [x._replace(text=names[x.text]) if x.kind == "file" else x for x in found]
+
+
+def short_names(paths: Sequence[str]) -> dict[str, str]:
+    """Return each file's own name, or its path if another has that name too."""
+    names = {path: os.path.basename(path) for path in paths}
+    uses = Counter(names.values())
+    return {path: name if uses[name] == 1 else path for path, name in names.items()}
+
+
+def accuracy_text(error: float) -> str:
+    """Return a clause that says how far figures with this relative error can be trusted."""
+    if not error:
+        return "exact"
+    digits = math.floor(-math.log10(error))
+    within = f"a relative error of at most {number_text(error, 2, 'up')}"
+    return (
+        f"proved to {counted(digits, 'digit')} ({within})" if digits > 0 else f"proved to {within}"
+    )
+
+
+def time_text(time: float, is_default: bool = False) -> str:
+    """Return the words for a mission time, and for where it came from if that is a default."""
+    if time == math.inf:
+        return (
+            "in the steady state" + " (the default, since no mission time was given)" * is_default
+        )
+    source = " (the default mission time, in hours; --time sets another)" * is_default
+    return f"at time {number_text(time, 12)}{source}"
 
 
 def said(origin: Origin, kind: str) -> list[str]:
@@ -85,15 +111,38 @@ Chances = dict[float | None, Probability]
 
 
 def merged_inputs(results: Sequence[Result]) -> tuple[list[float | None], dict[Input, Chances]]:
-    """Return the times, and each input once with its q at each. None stands for any time."""
-    rows: dict[Input, Chances] = {}
+    """Return the times, and each input once with its q at each. None stands for any time.
+
+    A name that has different data in different places gets a row for each, which says where.
+    """
+    files = short_names([result.file for result in results if result.file])
+    versions: dict[Name, list[tuple[Input, Chances, dict[str, None]]]] = {}
     for result in results:
         for given, chance in result.inputs:
-            chances = rows.setdefault(given, {})
-            if chance:
-                chances[result.time] = chance
+            own = {result.time: chance} if chance else {}
+            known = versions.setdefault(given.name, [])
+            same = next((x for x in known if x[0] == given and _agree(x[1], own)), None)
+            if same is None:
+                known.append(same := (given, {}, {}))
+            same[1].update(own)
+            same[2][files.get(result.file or "", result.name)] = None
+    rows: dict[Input, Chances] = {}
+    for known in versions.values():
+        for given, chances, places in known:
+            where = f"in {brief_list(places, _MOST_PLACES)}" * (len(known) > 1)
+            parameters = "; ".join(filter(None, [given.parameters, where]))
+            rows[given._replace(parameters=parameters)] = chances
     times = dict.fromkeys(r.time for r in results if r.time is not None)
     return [*times] or [None], rows
+
+
+def _agree(known: Chances, new: Chances) -> bool:
+    return all(
+        old == chance
+        for time, chance in new.items()
+        for when, old in known.items()
+        if when == time or None in (when, time)
+    )
 
 
 def chance_at(chances: Chances, time: float | None) -> Probability | None:

@@ -1,16 +1,20 @@
-"""The parts of a report on named things: each gate's probability, and what a change would do."""
+"""The parts of a report on named things: gates, phases, and what a change would do."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import Any
 
 from .._base.figures import count_text, number_text, probability_text
 from .._base.names import natural_key
+from .._model.phases import Phase
 from .means import mean_title
-from .parts import Grid, Part, from_columns, measure_value
+from .parts import Column, Grid, Part, from_columns, measure_value
 from .rankings import set_parts
-from .results import Change, Result
+from .results import Change, Mean, Result
 from .spelling import label_text, name_text
+
+WEIGHTED = "Mean, weighted by time"
 
 
 def gates_part(result: Result, fails: str) -> Part:
@@ -42,6 +46,51 @@ def what_if_parts(result: Result, after: Result, listed: int, fails: str) -> Ite
         for part in set_parts(after, after.cuts, "cut", listed):
             if part.style == "listed":
                 yield part._replace(title=f"After that: {part.title[0].lower()}{part.title[1:]}")
+
+
+def alignments(result: Result) -> dict[str, list[tuple[Phase, Result]]]:
+    """Return the phases of each alignment, with their results."""
+    found: dict[str, list[tuple[Phase, Result]]] = {}
+    for phase, inside in result.phases:
+        found.setdefault(phase.alignment, []).append((phase, inside))
+    return found
+
+
+def phase_figures(result: Result) -> dict[str, float]:
+    """Return the figures of one phase, by their keys in JSON."""
+    figures = {"unreliability": result.reliability.complement} if result.reliability else {}
+    return figures | ({"mean_unavailability": result.mean.value} if result.mean else {})
+
+
+def figure_titles(result: Result, fails: str) -> dict[str, str]:
+    """Return what those figures are called."""
+    return {"unreliability": fails, "mean_unavailability": mean_title(Mean(0, result.tested))}
+
+
+def weighted_figures(phases: Sequence[tuple[Phase, Result]]) -> dict[str, Any]:
+    """Return the mean of each figure over the phases of an alignment, weighted by time."""
+    sums: dict[str, Decimal] = {}
+    for phase, inside in phases:
+        for key, value in phase_figures(inside).items():
+            sums[key] = sums.get(key, 0) + Decimal(phase.fraction) * Decimal(value)
+    whole = sum(Decimal(phase.fraction) for phase, _ in phases)
+    return {key: float(x / whole) or x / whole or 0.0 for key, x in sums.items()}
+
+
+def phase_parts(result: Result, fails: str) -> Iterator[Part]:
+    """Yield a table for each alignment: its phases, and their mean."""
+    for name, phases in alignments(result).items():
+        rows = [*(phase_figures(inside) for _, inside in phases), weighted_figures(phases)]
+        titles = figure_titles(result, fails)
+        columns: list[Column] = [
+            ("Phase", "<", [*(name_text(x.name) for x, _ in phases), WEIGHTED]),
+            ("Time", ">", [*(f"{number_text(100 * x.fraction)}%" for x, _ in phases), ""]),
+            *((titles[k], "<", [probability_text(row[k]) for row in rows]) for k in rows[-1]),
+        ]
+        note = "The rest of this report has the house events as defined; --phase chooses a phase."
+        if result.time is not None:
+            note = f"Each phase is taken at the whole mission time. {note}"
+        yield Part("phases", f"Phases of {name_text(name)}", [from_columns(columns), note])
 
 
 def compared(result: Result, after: Result, fails: str) -> Iterator[tuple[str, float, float]]:

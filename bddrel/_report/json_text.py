@@ -10,6 +10,7 @@ from .._base.figures import integer_text, number_text
 from .._base.names import Name
 from .._base.version import __version__
 from . import basis, rankings
+from .changes import alignments, phase_figures, weighted_figures
 from .means import sil_band
 from .results import Listed, Mean, Origin, Result, Sets, Verdict
 from .spelling import name_keys
@@ -104,6 +105,8 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
             "reliability": [lower.value, upper.value],
             "unreliability": [upper.complement, lower.complement],
         }
+    if "phases" in asked:
+        entry["alignments"] = _alignments(result) or None
     if "what-if" in asked:
         entry |= _what_if(result, listed)
     if "gates" in asked:
@@ -130,6 +133,14 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
     if result.unfinished:
         entry["unfinished"] = result.unfinished
     return entry
+
+
+def _alignments(result: Result) -> dict[str, Any]:
+    entries = {}
+    for name, phases in alignments(result).items():
+        each = {x.name: {"fraction": x.fraction} | phase_figures(inside) for x, inside in phases}
+        entries[name] = weighted_figures(phases) | {"phases": each}
+    return entries
 
 
 def _what_if(result: Result, listed: int) -> dict[str, Any]:

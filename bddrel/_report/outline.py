@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from .._base.display import printable
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
-from .changes import gates_part, what_if_parts
+from .basis import time_text
+from .changes import gates_part, phase_parts, what_if_parts
 from .charts import line_chart
 from .means import mean_parts, mean_title
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns
@@ -36,7 +37,7 @@ def chapters(results: Sequence[Result], listed: int) -> Iterator[Chapter]:
     for result in results:
         title = printable(result.name)
         if uses[result.name] > 1 and result.time is not None:
-            title += f", {_time_text(result.time)}"
+            title += f", {time_text(result.time)}"
         if result.label:
             title += f": {label_text(result.label)}"
         style = "bounded" if result.bounds else "exact"
@@ -47,11 +48,7 @@ def introduction(result: Result) -> list[str]:
     """Return the system's size, and the assumptions behind its figures."""
     lines = [counted(len(result.components), "component")]
     if result.time is not None:
-        lines[0] += f", {_time_text(result.time)}"
-        if result.time_is_default and result.time == math.inf:
-            lines[0] += " (the default, since no mission time was given)"
-        elif result.time_is_default:
-            lines[0] += " (the default mission time, in hours; --time sets another)"
+        lines[0] += f", {time_text(result.time, result.time_is_default)}"
     if result.connection:
         lines.append(_connection_text(result.connection))
     if result.tested:
@@ -61,10 +58,6 @@ def introduction(result: Result) -> list[str]:
     if result.substituted:
         lines.append("The model's substitutions are applied.")
     return [*lines, *map(printable, result.common_causes)]
-
-
-def _time_text(time: float) -> str:
-    return "in the steady state" if time == math.inf else f"at time {number_text(time, 12)}"
 
 
 def outcome_words(result: Result) -> tuple[str, str]:
@@ -88,6 +81,7 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield Part("probability", "Probability", [_NO_DATA])
     if result.mean and not result.tested:
         yield from mean_parts(result, result.mean, listed)
+    yield from phase_parts(result, outcome_words(result)[1])
     if result.after:
         yield from what_if_parts(result, result.after, listed, outcome_words(result)[1])
     if result.gates is not None:

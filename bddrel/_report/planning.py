@@ -19,6 +19,7 @@ _ORDER = (
     "probability",
     "mean",
     "downtime",
+    "phases",
     "what-if",
     "gates",
     "coherence",
@@ -37,6 +38,7 @@ _NEED_DATA = frozenset(
         "probability",
         "mean",
         "downtime",
+        "phases",
         "gates",
         "importance",
         "shares",
@@ -70,8 +72,12 @@ def plan(
     time = times[0] if times else None
     complete = (has_probabilities(model, mission_time(model, time)) for model in models)
     with_data = data_demanded or partly_given or all(complete)
-    sections = [section for section in _ORDER if section in wanted]
-    return Request(sections, with_data, tuple(times), mean=mean)
+    return Request(in_order(wanted), with_data, tuple(times), mean=mean)
+
+
+def in_order(sections: Collection[str]) -> list[str]:
+    """Return sections in the order of work."""
+    return [section for section in _ORDER if section in sections]
 
 
 def needs_data(sections: Iterable[str]) -> bool:

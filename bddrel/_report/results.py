@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .._base.names import Name
 from .._base.provenance import Provenance
+from .._model.phases import Phase
 from .subject import Analysable
 
 HOURS_A_YEAR = 8760
@@ -32,6 +33,7 @@ class Request(NamedTuple):
     seed: int = 0
     mean: bool = False  # whether the mean is wanted even of a system without proof tests
     variants: Mapping[str, Variant] | None = None  # by top, for the section "what-if"
+    phases: Mapping[str, Sequence[tuple[Phase, Analysable]]] | None = None  # by top
 
 
 class Change(NamedTuple):
@@ -177,13 +179,16 @@ class Result:
     tested: bool = False  # whether components have proof tests
     common_causes: Sequence[str] = ()
     connection: Connection | None = None
+    file: str | None = None  # where several files are each a model
 
     inputs: Sequence[tuple[Input, Probability | None]] = ()  # each with its q
     reliability: Probability | None = None
+    proved_error: float = 0.0  # relative; 0 if the probability is exact
     downtime: Downtime | None = None
     mean: Mean | None = None
     shares: Mapping[Name, float] = field(default_factory=dict)  # of the mean
     bounds: Interval | None = None
+    phases: Sequence[tuple[Phase, Result]] = ()
     gates: Mapping[str, float] | None = None
     changes: Sequence[Change] = ()
     after: Result | None = None  # those changes

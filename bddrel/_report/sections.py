@@ -76,7 +76,7 @@ class Inquiry:
             return request.mean or self.result.tested
         if section == "shares":
             return self.result.tested
-        if self._given is None and section != "what-if":
+        if self._given is None and section not in ("what-if", "phases"):
             return not planning.needs_data([section])
         if section == "downtime":
             return planning.has_steady_state(self._system._model)
@@ -140,11 +140,10 @@ class Inquiry:
             case "downtime":
                 result.downtime = Downtime(float(system.unreliability(t=math.inf)))
             case "what-if":
-                after = self._changed()
-                for figure in ("probability", "mean"):
-                    if figure in after.result.unfinished:
-                        after.find(figure)
-                result.after = after.result
+                result.after = self._changed().with_figures()
+            case "phases":
+                phases = (request.phases or {})[result.name]
+                result.phases = [(x, self._about(s).with_figures()) for x, s in phases]
             case "what-if cuts":
                 if result.changes:
                     self._changed().find("cuts")
@@ -195,10 +194,21 @@ class Inquiry:
             result, request = self.result, self._request
             assert request.variants is not None
             system, result.changes = request.variants[result.name]
-            same = [section for section in ("probability", "mean") if self._applies(section)]
-            request = request._replace(sections=same, mean=True)
-            self._after = Inquiry(result.name, system, request, result.time)
+            self._after = self._about(system)
         return self._after
+
+    def _about(self, variant: Analysable) -> Inquiry:
+        """Return an inquiry into the same figures of a variant of the system."""
+        same = [section for section in ("probability", "mean") if self._applies(section)]
+        request = self._request._replace(sections=same, mean=True)
+        return Inquiry(self.result.name, variant, request, self.result.time)
+
+    def with_figures(self) -> Result:
+        """Return the result, once it has its probability and its mean, where those apply."""
+        for figure in ("probability", "mean"):
+            if figure in self.result.unfinished:
+                self.find(figure)
+        return self.result
 
     def _verdict(self) -> Verdict:
         system = self._system

@@ -7,7 +7,15 @@ from typing import Any, TypeAlias
 from .._base.figures import number_text
 from .._formats.sheet_writer import Header
 from . import basis, rankings
-from .changes import change_text, compared
+from .changes import (
+    WEIGHTED,
+    alignments,
+    change_text,
+    compared,
+    figure_titles,
+    phase_figures,
+    weighted_figures,
+)
 from .means import mean_title, sil_band
 from .outline import introduction, outcome_words, unfinished_lines, verdict_lines
 from .results import Origin, Result, Sets
@@ -21,6 +29,7 @@ def result_sheets(results: Sequence[Result], origin: Origin) -> Sheets:
     """Return a sheet for each kind of table. Its first columns tell the tops and times apart."""
     makers = {
         "Summary": _summary,
+        "Phases": _phases,
         "What if": _what_if,
         "Gates": _gates,
         "Cut sets": lambda result: _sets(result, result.cuts or result.low_order_cuts, True),
@@ -92,6 +101,15 @@ def _summary(result: Result) -> Iterator[Record]:
         remarks += [] if result.verdict.coherent else verdict_lines(result, result.verdict)
     record["Not finished"] = "; ".join(unfinished_lines(result))
     yield record | {"Remarks": " ".join(remarks)}
+
+
+def _phases(result: Result) -> Iterator[Record]:
+    titles = figure_titles(result, outcome_words(result)[1])
+    for name, phases in alignments(result).items():
+        rows = [(phase.name, phase.fraction, phase_figures(inside)) for phase, inside in phases]
+        for phase, fraction, figures in [*rows, (WEIGHTED, None, weighted_figures(phases))]:
+            record = {"Alignment": name, "Phase": phase, "Fraction of time": fraction}
+            yield record | {titles[key]: value for key, value in figures.items()}
 
 
 def _what_if(result: Result) -> Iterator[Record]:

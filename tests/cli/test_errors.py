@@ -7,6 +7,7 @@ from bddrel._cli import values
 from tests.cli.support import fault_tree, plant, run, write
 
 COMMANDS = ["analyze", "cuts", "paths", "check", "compare", "explain", "draw", "convert"]
+COMMANDS += ["sequences"]
 
 
 @pytest.mark.parametrize(
