@@ -39,7 +39,7 @@ SAMPLES = {
     },
     "version_1.json": Path(__file__).with_name("version_1.json").read_bytes(),
     "links.csv": b'Links\nfrom;to;p\nA;B;0,9\n"B";C;90%\nC;A;0,8\n',
-    "lives.csv": b"Site A,Site B,MTBF (days),mttr,one way,name\nA,B,100,2.5,no,x\nB,C,1e3,4,yes,y\n",
+    "lives.csv": b"Site A,Site B,MTBF (days),mttr,one way,name\nA,B,10,2.5,no,x\nB,C,1e3,4,yes,y\n",
     "bare.edges": b"# A ring\n1 2 {'p': 0.5}\n2 3 {}\n3 1 {'rate': 2}\n",
     "tree.csv": TREE,
     "parents.csv": b"id;type;parent;q (%)\nT;or\ng;2oo3;T\na;basic;g T;1,5\nb;;g;2\nc;;g;3\n",
