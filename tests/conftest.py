@@ -15,7 +15,7 @@ _approx = pytest.approx
 
 
 def approx(expected, rel=None, abs=None, nan_ok=False):
-    """`pytest.approx` without its default `abs=1e-12`, under which all small probabilities agree."""
+    """`pytest.approx` without its default `abs=1e-12`, under which all tiny numbers agree."""
     if abs is None:
         rel, abs = 1e-6 if rel is None else rel, 0
     return _approx(expected, rel=rel, abs=abs, nan_ok=nan_ok)

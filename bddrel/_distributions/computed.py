@@ -12,6 +12,7 @@ import numpy as np
 from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from .._base.provenance import warn
+from .curves import long_test_intensity
 from .evaluation import DEFAULT_MISSION_TIME, Evaluator
 from .expressions import MISSION_TIME, Expression, constant, ordered
 from .jumps import delays_between, expression_jumps
@@ -71,26 +72,44 @@ class Computed(Law):
         """A constant and a plain law whose product this is, as a common cause's event is."""
         if self.plain:
             return 1.0, self.plain
+        share, timed = self._factors
+        law = _named_law(timed)
+        return (share, law) if law else None
+
+    @cached_property
+    def _factors(self) -> tuple[float, Expression]:
+        """The expression as a constant times a part that depends on the time."""
         root = self.expression.definition
         timed = [arg for arg in root.args if arg.timed]
-        if root.op != "mul" or len(timed) != 1 or (law := _named_law(timed[0])) is None:
-            return None
-        return math.prod(float(Evaluator().number(x)) for x in root.args if not x.timed), law
+        if root.op != "mul" or len(timed) != 1:
+            return 1.0, root
+        return math.prod(float(Evaluator().number(x)) for x in root.args if not x.timed), timed[0]
 
-    def _required(self) -> tuple[float, Law]:
+    @cached_property
+    def _long_test(self) -> list[float] | None:
+        """The arguments before the time, if that part is a periodic-test with all eleven."""
+        root = self._factors[1].definition
+        return _constants(root) if root.op == "periodic-test" and len(root.args) == 11 else None
+
+    @property
+    def drops(self) -> bool:
+        x = self._long_test
+        return x is not None and (x[5] > 0 or x[7] == 0)  # by damage, or by being out of service
+
+    def intensity(self, t: Array) -> Any:
+        if self._long_test:
+            return self._factors[0] * long_test_intensity(*self._long_test, t)
         if self._scaled is None:
             raise ModelError(
                 "this analysis needs a lifetime, but the expression is not a plain exponential, "
-                "Weibull, GLM or short periodic-test of the mission time"
+                "Weibull, GLM or periodic-test of the mission time"
             )
-        return self._scaled
-
-    def intensity(self, t: Array) -> Any:
-        share, law = self._required()
+        share, law = self._scaled
         return share * law.intensity(t)
 
     def tail(self, t: Array) -> tuple[Any, Any]:
-        return self.plain.tail(t) if self.plain else super().tail(t)
+        whole = self._scaled and self._scaled[0] == 1 and self._scaled[1]
+        return whole.tail(t) if whole else super().tail(t)
 
     def landmarks(self) -> Array:
         return self._scaled[1].landmarks() if self._scaled else np.empty(0)
@@ -147,14 +166,20 @@ def _complemented(expression: Expression) -> Expression | None:
     return None
 
 
+def _constants(call: Expression) -> list[float] | None:
+    """Return the other arguments, if the last alone is timed, and is the time."""
+    if call.args[-1].definition != MISSION_TIME or any(arg.timed for arg in call.args[:-1]):
+        return None
+    return [float(Evaluator().number(arg)) for arg in call.args[:-1]]
+
+
 def _built_in(expression: Expression) -> Law | None:
-    """Return the law of a built-in whose last argument alone is timed, and is the time."""
+    """Return the law of a built-in of the mission time."""
     root = expression.definition
     if root.op not in ("exponential", "Weibull", "GLM", "periodic-test") or len(root.args) > 5:
         return None
-    if root.args[-1].definition != MISSION_TIME or any(arg.timed for arg in root.args[:-1]):
+    if (x := _constants(root)) is None:
         return None
-    x = [float(Evaluator().number(arg)) for arg in root.args[:-1]]
     repairs = {1} if root.op == "periodic-test" and len(x) == 4 else {2} if root.op == "GLM" else ()
     if any(math.isinf(value) for place, value in enumerate(x) if place not in repairs):
         return None

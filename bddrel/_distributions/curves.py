@@ -50,14 +50,20 @@ def repairable(initial: Any, rate: Any, repair_rate: Any, t: Any) -> Pair:
 def periodic_test(*args: Any) -> Pair:
     """A component whose failures only tests reveal, in the forms with 4, 5 and 11 arguments."""
     if len(args) == 11:
-        return _tested(*args)
+        return _tested(*args)[:2]
     if len(args) == 5:
         rate, repair_rate, period, first, t = args
-        return _tested(rate, 0.0, repair_rate, period, first, 0.0, 0.0, 1.0, 1.0, 0.0, t)
+        return _tested(rate, 0.0, repair_rate, period, first, 0.0, 0.0, 1.0, 1.0, 0.0, t)[:2]
     rate, period, first, t = args
     untested, _, phase = _place_in_cycle(period, first, t)
     # At the instant of a test, the value is that from just before it.
     return exponential(rate, np.where(untested, t, np.where(phase == 0, period, phase)))
+
+
+def long_test_intensity(*args: Any) -> Any:
+    """The failures per unit of time of the form with 11 arguments, but for those at an instant."""
+    p, _, under_test = _tested(*args)
+    return args[0] * np.maximum(p - under_test, 0.0) + args[1] * under_test
 
 
 def _place_in_cycle(period: Any, first: Any, t: Any) -> tuple[Any, Any, Any]:
@@ -80,8 +86,11 @@ def _tested(
     coverage: Any,
     bad_restart: Any,
     t: Any,
-) -> Pair:
-    """Follow a Markov chain over the states working, failed unnoticed, and in repair."""
+) -> tuple[Any, Any, Any]:
+    """Follow a Markov chain over the states working, failed unnoticed, and in repair.
+
+    Return p, q, and the part of p that is under test.
+    """
 
     def waiting(span: Any) -> Array:
         return _matrix((*exponential(rate, span), 0.0), (0.0, 1.0, 0.0), repairing(span))
@@ -110,12 +119,15 @@ def _tested(
         cycle = cycle @ cycle
         cycle /= cycle.sum(axis=-1, keepdims=True)  # squaring would compound the rounding
     in_service = np.where((phase > duration) | (available != 0), 1.0, 0.0)
-    state = state @ testing(np.minimum(phase, duration), in_service)
+    test = testing(np.minimum(phase, duration), in_service)
+    under_test = np.where(untested | (phase > duration), 0.0, state[..., 0, 0] * test[..., 0, 0])
+    state = state @ test
     state = (state @ waiting(np.maximum(phase - duration, 0.0)))[..., 0, :]
     p, q = exponential(rate, t)
     return (
         np.where(untested, p, state[..., 0]),
         np.where(untested, q, np.minimum(state[..., 1] + state[..., 2], 1.0)),
+        under_test,
     )
 
 

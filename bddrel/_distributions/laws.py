@@ -55,6 +55,11 @@ class Law(ABC):
         return False
 
     @property
+    def drops(self) -> bool:
+        """Whether a test can fail it at an instant, which `intensity` leaves out."""
+        return False
+
+    @property
     def uncertain(self) -> bool:
         """Whether the law has random deviates."""
         return False

@@ -19,7 +19,7 @@ from .laws import Law, as_number
 # Cumulative hazards from "hardly ever failed" to "hardly ever still working".
 _EXPOSURES = np.array([1e-14, 1e-10, 1e-7, 1e-4, 1e-2, 0.1, 0.7, 2.0, 5.0, 12.0, 22.0, 34.0])
 _FAR_TAIL = 1e-4  # below which a p that is found as 1 - q has too few digits
-_LEAST_LOG_P = -1e7  # below which a difference of logarithms has too few digits
+_LEAST_LOG_P = -1e9  # below which a difference of logarithms has too few digits
 _TIMES_AT_ONCE = 256
 
 
@@ -243,7 +243,7 @@ class Distribution(Lifetime):
         p, q = self._call("sf", "ccdf", t), self._call("cdf", "cdf", t)
         if np.any(far := (p < _FAR_TAIL) & (t < math.inf)) and self._loses_its_tail:
             p = np.array(p)
-            p[far] = self._mass_after(t[far])
+            p[far] = np.exp(self._log_mass_after(t[far]))
         if np.any(undefined := np.isnan(p + q)):
             raise ModelError(f"its distribution has no value at t = {t[undefined].flat[0]:g}")
         return p, q
@@ -254,27 +254,31 @@ class Distribution(Lifetime):
         times = self._call("isf", "iccdf", np.array([_FAR_TAIL, 1.234e-11]))
         if self.source.support()[1] < math.inf or not np.all((times > 0) & (times < math.inf)):
             return False
-        near, far = abs(self._call("sf", "ccdf", times) / self._mass_after(times) - 1)
+        near, far = abs(self._call("sf", "ccdf", times) / np.exp(self._log_mass_after(times)) - 1)
         return bool(near < 1e-9 < far)
 
-    def _mass_after(self, t: Array) -> Array:
-        """Return the integral of the density from each positive time on."""
+    def _log_mass_after(self, t: Array) -> Array:
+        """Return the logarithm of the density's integral from each positive time on."""
         from scipy.integrate import tanhsinh
 
-        def density(growth: Array, start: Array) -> Array:
-            log_time = np.log(start) + growth
-            value = np.exp(self._call("logpdf", "logpdf", np.exp(log_time)) + log_time)
+        def level(start: Array, growth: Any) -> Any:
+            return self._call("logpdf", "logpdf", start * np.exp(growth)) + growth
+
+        def density(steps: Array, start: Array, first: Array, step: Array) -> Array:
+            value = np.exp(level(start, steps * step) - first)
             return np.where(np.isfinite(value), value, 0.0)
 
         parts = []
-        for first in range(0, len(t), _TIMES_AT_ONCE):
+        for start in np.split(t, range(_TIMES_AT_ONCE, len(t), _TIMES_AT_ONCE)):
             checkpoint()
-            args = (t[first : first + _TIMES_AT_ONCE],)
             with np.errstate(all="ignore"):
-                parts.append(
-                    tanhsinh(density, 0, math.inf, args=args, minlevel=5, maxlevel=7).integral
-                )
-        return np.concatenate(parts)
+                first = level(start, 0.0)
+                step = 1 / np.fmax((first - level(start, 1e-4)) / 1e-4, 1.0)  # of one e-fold
+                args = (start, first, step)
+                mass = tanhsinh(density, 0, math.inf, args=args, minlevel=5, maxlevel=7).integral
+                parts.append(np.log(mass * step * start) + first)
+        result: Array = np.fmax(np.concatenate(parts), -math.inf)
+        return result
 
     def intensity(self, t: Array) -> Any:
         density = self._call("pdf", "pdf", t)
@@ -291,14 +295,18 @@ class Distribution(Lifetime):
         return math.inf if nearer > near else 0.0
 
     def tail(self, t: Array) -> curves.Pair:
-        log_p = self._call("logsf", "logccdf", t)
+        log_p = np.array(self._call("logsf", "logccdf", t))
         if np.any(log_p < math.log(_FAR_TAIL)) and self._loses_its_tail:
-            log_p = np.log(self.at(t)[0])
-        log_density = self._call("logpdf", "logpdf", t)
-        # Where the density outlives p, SciPy has let p underflow, and nothing is known.
-        ended = np.where(np.isfinite(log_density), np.nan, 0.0)
-        rate = np.where(log_p > _LEAST_LOG_P, np.exp(log_density - log_p), np.nan)
-        return log_p, np.where(log_p > -np.inf, rate, ended)
+            log_p = np.array(np.log(self.at(t)[0]))
+        log_density, end = self._call("logpdf", "logpdf", t), self.source.support()[1]
+        underflowed = (log_p == -math.inf) | ((log_p > -746) & (log_p < -700))
+        if np.any(far := underflowed & (log_density > _LEAST_LOG_P) & (end == math.inf)):
+            log_p[far] = self._log_mass_after(np.asarray(t)[far])
+        beyond = underflowed & (log_density <= _LEAST_LOG_P)  # where its size alone is of use
+        log_p = np.where(beyond, log_density, log_p)
+        known = (log_p > _LEAST_LOG_P) & ((log_density > -math.inf) | (log_p > -700))
+        rate = np.where(known, np.exp(log_density - log_p), np.nan)
+        return log_p, np.where((t >= end) & (t < math.inf), 0.0, rate)
 
     @cached_property
     def _quantiles(self) -> Array:

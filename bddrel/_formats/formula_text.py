@@ -5,6 +5,7 @@ import unicodedata
 
 from .._base.errors import ModelError
 from .._base.limits import checkpoint
+from .._base.provenance import warn
 from .._model.builder import Builder
 from .._model.formula import Op
 from .._model.model import Model
@@ -130,6 +131,9 @@ class _Parser:
             raise self._error(token.start(), "this ')' closes nothing")
         else:
             literal = self._finished(self._groups.pop())
+            count = len(group.arguments) + 1
+            if group.function is Op.ATLEAST and not 0 < group.k <= count:
+                warn(f"{self._place(group.start)}: at least {group.k} of {count} is a constant")
             if group.function is not None:
                 literal = self._builder.gate(group.function, [*group.arguments, literal], group.k)
             self._groups[-1].waiting[0].append(literal ^ group.negated)

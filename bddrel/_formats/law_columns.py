@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ModelError, problem_of
+from .._base.provenance import note
 from .._distributions.laws import Fixed, Law
 from .._distributions.lifetimes import Exponential, Repairable, Weibull
 from .._distributions.proof_tests import ProofTested
@@ -14,7 +15,7 @@ from .tables.headings import plain
 from .tables.rows import Row
 
 _NUMBERS = {
-    "p": ("share", "reliability|availability|success probability|probability of working"),
+    "p": ("share", "reliability|availability|uptime|success probability|probability of working"),
     "q": (
         "share",
         "unreliability|unavailability|failure probability|probability of failure|failure prob|pfd|"
@@ -89,13 +90,16 @@ def read_law(row: Row, owner: str, filled: list[str]) -> Law:
     """Return the law that the `filled` columns of a row give."""
     row.check_units(filled)
     listed = "q" in filled and len({*filled} - {"p"}) > 1 and row.has_value("t")
+    repaired = {"mttr", "repair rate"} & {*filled} and {"rate", "mttf", "mtbf"} & {*filled}
+    steady = [side for side in "pq" if side in filled and repaired and not row.has_value("t")]
     law: Law | None
     if filled in (["p"], ["q"]):
         law = row.probability(filled[0], owner)
     elif filled == ["p", "q"]:
         law = _both_sides(row, owner)
     else:
-        numbers = {key: row.number(key) for key in filled if not (listed and key == "q")}
+        derived = ["q"] if listed else steady
+        numbers = {key: row.number(key) for key in filled if key not in derived}
         try:
             law = _lifetime(numbers)
         except ModelError as error:
@@ -103,6 +107,14 @@ def read_law(row: Row, owner: str, filled: list[str]) -> Law:
     if law is None:
         has = " and ".join(filled) or "no value"
         raise NoSuchLawError(f"{row.place()}: {owner} has {has}, but needs {CHOICES}")
+    for side in steady:
+        _check_steady_state(row, law, side, owner)
+    if "rate" in filled and row.is_bare_percentage("rate"):
+        row.warn_once(
+            "percent rate",
+            "a rate in % is taken per hour, or per unit of the other times; "
+            "if it is yearly, head its column 'rate (%/year)'",
+        )
     if "mtbf" in filled and {"mttr", "repair rate"} & {*filled}:
         row.warn_once(
             "mtbf",
@@ -126,6 +138,21 @@ def matches_listed_q(row: Row, law: Law, owner: str) -> bool:
     q = law.at(time)[1]
     listed = row.probability("q", owner).q
     return np.ndim(q) == 0 and math.isclose(q, listed, rel_tol=_DIGITS_OF_A_LISTING)
+
+
+def _check_steady_state(row: Row, law: Law, side: str, owner: str) -> None:
+    """Accept a p or q beside the rates of failure and repair, if it was worked out from them."""
+    if isinstance(law, Repairable):
+        q, given = law.at(np.array(math.inf))[1], row.probability(side, owner).q
+        last_digit = 10.0 ** int(row.exact(side).as_tuple().exponent)
+        if abs(given - q) <= max(min(last_digit, q) / 2, _DIGITS_OF_A_LISTING * q):
+            note(f"{row.table.sheet.source}: {row.table.heading(side)!r} repeats the steady state")
+            return
+    raise row.error(
+        f"{owner} has {side}, which is not the steady state of its other values; give one or the "
+        "other",
+        side,
+    )
 
 
 def _check_stated_law(row: Row, law: Law, owner: str) -> None:

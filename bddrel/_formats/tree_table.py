@@ -56,7 +56,12 @@ TREE = Layout(
     _COLUMNS,
     _is_tree,
     {**KINDS, "ccf beta": "share"},
-    {**dict.fromkeys(_FOR_NAME, "name"), **LABEL_FALLBACKS, "beta": "ccf beta", "β": "ccf beta"},
+    {
+        **dict.fromkeys(_FOR_NAME, "name"),
+        **LABEL_FALLBACKS,
+        **dict.fromkeys(("beta", "β"), "ccf beta"),
+        **dict.fromkeys(("probability", "prob"), "q"),  # in a fault tree, that of the event
+    },
     spills="inputs",
 )
 _GATES = {"and": Op.AND, "or": Op.OR, "xor": Op.XOR, "nand": Op.AND, "nor": Op.OR, "not": Op.OR}

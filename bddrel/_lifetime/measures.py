@@ -1,8 +1,7 @@
 """How a system fails over time: its mean life, hazard and failure frequency, and the causes."""
 
-import decimal
 import math
-from decimal import Decimal
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,20 +9,22 @@ import numpy as np
 from .._base.errors import LimitError, ModelError
 from .._base.kernels import Array
 from .._base.names import brief_list
-from .._bdd.conditionals import conditionals
-from .._bdd.probability import node_probabilities, probability
+from .._bdd.probability import probability
+from .._distributions.curves import ROUNDING
 from .._distributions.laws import Fixed
 from .._importance.measures import ratio
 from .._model.data import Probabilities, as_times, complete_laws, event_laws
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 from .._structure.signatures import require_one_failure
+from .far_tail import TailLostError, hazard_in_the_tail, last_hazard
 from .integration import EARLIEST, WORST_TOLERANCE, integral, not_converged
 from .onset import frequency_at_onset, onset_of
 from .sensitivity import birnbaum
 from .timeline import Timeline, picked
 
 _NEAR_UNDERFLOW = 1e-200
+_CELLS_AT_ONCE = 1 << 20
 _FOREVER = np.array([math.inf])
 
 
@@ -95,25 +96,60 @@ class LifeMeasures:
         means += np.maximum(at_once[1] - at_once[0], 0) / np.maximum(ends, EARLIEST)[:, None]
         if len(ends) and ends[0] == 0:
             means[0] = np.ravel(self.failure_frequency(0))
+        if any(law.drops for law in self._laws.values()):
+            for row in np.flatnonzero(ends):
+                means[row] += self._failures_at_tests(float(ends[row])) / ends[row]
         return picked(means, places.reshape(times.shape), batch)
+
+    def _failures_at_tests(self, end: float) -> Array:
+        """Return the expected system failures at the instants when tests begin, up to `end`.
+
+        What is restored at such an instant is back before anything is taken out.
+        """
+        dropping = Timeline({name: law for name, law in self._laws.items() if law.drops})
+        jumps, batch = dropping.breaks(0.0, end * (1 + 2 * ROUNDING))[0], self._timeline.batch
+        drops = np.array([law.drops for law in self._laws.values()])
+        total, step = np.zeros(batch), max(1, _CELLS_AT_ONCE // (len(drops) * math.prod(batch)))
+        for first in range(0, len(jumps), step):
+            t = jumps[first : first + step].reshape(-1, *(1 for _ in batch))
+            before, after = (self._timeline.at(t * (1 + side * ROUNDING)) for side in (-4, 4))
+            fell = drops & (after.q > before.q)
+            p, q = np.where(fell, before.p, after.p), np.where(fell, before.q, after.q)
+            rise = probability(self._diagram, *after, 0) - probability(self._diagram, p, q, 0)
+            total += np.maximum(rise, 0).sum(axis=0)
+        return total.ravel()
 
     def hazard(self, t: Any) -> Any:
         """Return the failure rate of a system that still works."""
         self._refuse_repair()
         times = as_times(t, self._laws)
-        result = self._hazard(times)
-        if (open_ended := np.isinf(times) & np.isnan(result)).any():
-            result = np.where(open_ended, self._last_hazard(), result)
+        endless = np.isinf(times)
+        last = self._last_hazard() if endless.any() else 0.0
+        result = np.where(endless, last, self._hazard(np.where(endless, 0.0, times)))
         return result.item() if result.ndim == 0 else result
 
     def _last_hazard(self) -> Array:
-        """Return the limit of the hazard, if it is the same at two very late times."""
+        """Return the limit of the hazard, from the limits of the components' failure rates."""
+        start = self._timeline.at(np.array(0.0))
+        rates = _columns(self._timeline.each(lambda law: law.tail(_FOREVER[0])[1]), start)
+        if np.isnan(rates).any():
+            return self._settled_hazard()
+        result = np.empty(start.p.shape[:-1])
+        for row in np.ndindex(result.shape):
+            result[row] = last_hazard(self._diagram, np.sign(start.p[row]), rates[row])
+        return result
+
+    def _settled_hazard(self) -> Array:
+        """The same where SciPy has no limit to give, if the hazard is alike at two late times."""
         last = min(float(self._timeline.landmarks()[-1]), 1e290)
         for late in (1e9 * last, 1e3 * last):  # SciPy's tails keep their digits only so far
-            earlier, later = (self._hazard(np.array(time)) for time in (late, 9 * late))
-            if np.allclose(earlier, later, rtol=1e-9, atol=0):
-                return later
-        raise ModelError("the hazard does not settle at a constant rate", "give a finite time t")
+            with suppress(TailLostError):
+                earlier, later = (self._hazard(np.array(time)) for time in (late, 9 * late))
+                if np.allclose(earlier, later, rtol=1e-9, atol=0, equal_nan=True):
+                    return later
+        raise ModelError(
+            "the hazard does not settle as far as SciPy's tails reach", "give a finite time t"
+        )
 
     def _hazard(self, times: Array) -> Array:
         given = self._timeline.at(times)
@@ -122,8 +158,9 @@ class LifeMeasures:
         if (faint := reliability < _NEAR_UNDERFLOW).any():
             tails = self._timeline.each(lambda law: law.tail(times))
             log_p, rates = (_columns([tail[k] for tail in tails], given) for k in range(2))
+            rates = np.where(self._timeline.at(np.zeros(times.shape)).p > 0, rates, 0.0)
             rows = zip(log_p[faint], given.q[faint], rates[faint], strict=True)
-            result[faint] = [self._hazard_past_underflow(*row) for row in rows]
+            result[faint] = [hazard_in_the_tail(self._diagram, *row) for row in rows]
         return result
 
     def barlow_proschan(self, t: Any) -> Array:
@@ -131,6 +168,11 @@ class LifeMeasures:
         require_one_failure(self._structure, self._what)
         times = as_times(math.inf if t is None else t, self._laws)
         self._refuse_batch()
+        if names := [name for name, law in self._laws.items() if law.drops]:
+            raise ModelError(
+                f"{self._what} cannot share out the failures that the tests of component "
+                f"{brief_list(names)} cause at an instant"
+            )
         timeline, n = self._timeline, len(self._laws)
         ends, places = np.unique(times, return_inverse=True)
         shares, caused, start = np.empty((len(ends), n)), self._caused_at_start(), 0.0
@@ -205,15 +247,6 @@ class LifeMeasures:
             return birnbaum(self._diagram, p + np.outer(1 - part, q), np.outer(part, q)) * q
 
         return integral(causes, np.array([1e-6, 1e-4, 1e-2, 0.5]), 0, 1, len(q))
-
-    def _hazard_past_underflow(self, log_p: Array, q: Array, rates: Array) -> float:
-        """Return the hazard by a sweep in decimals, whose exponents have far more room."""
-        with decimal.localcontext(decimal.Context(prec=40, Emin=decimal.MIN_EMIN, traps=[])):
-            p = np.array([Decimal(x).exp() for x in log_p.tolist()], object)
-            q, rates = (np.array(list(map(Decimal, x.tolist())), object) for x in (q, rates))
-            flow = np.sum(conditionals(self._diagram, p, q).birnbaum * rates * p)
-            reliability = node_probabilities(self._diagram, p, q)[self._diagram.root, 1]
-            return float(flow / reliability) if reliability else math.nan
 
 
 def _columns(values: list[Any], given: Probabilities) -> Array:

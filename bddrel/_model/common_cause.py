@@ -298,6 +298,14 @@ class CauseLaw(Law):
         fraction = self.group.fraction(self.size, self.group._factor_values(Evaluator()))
         return float(fraction) * self.total.intensity(t)
 
+    def tail(self, t: Array) -> tuple[Any, Any]:
+        whole = self.group.fraction(self.size, self.group._factor_values(Evaluator())) == 1
+        return self.total.tail(t) if whole else super().tail(t)
+
+    @property
+    def drops(self) -> bool:
+        return self.total.drops
+
     def landmarks(self) -> Array:
         return self.total.landmarks()
 

@@ -30,6 +30,8 @@ def aligned(model: Model, given: Any, what: str, _axes: int = 0) -> Aligned | No
     """
     if _axes > _MAX_AXES:
         raise ModelError(f"{what} nests lists more than {_MAX_AXES} deep")
+    if isinstance(given, np.ndarray | np.void) and given.dtype.names:
+        given = {name: np.asarray(given)[name] for name in given.dtype.names}
     if isinstance(given, np.ndarray) and given.dtype.hasobject and given.ndim:
         given = given.tolist()
     if (fields := getattr(given, "_fields", ())) and all(name in model.places for name in fields):

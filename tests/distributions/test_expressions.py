@@ -166,3 +166,29 @@ def test_errors_name_the_component(expression, message):
 def test_the_number_of_arguments():
     with pytest.raises(br.ModelError, match="4 or 5 or 11"):
         e("periodic-test", 1, 2, 3)
+
+
+def test_the_failures_of_a_component_whose_tests_take_time():
+    # Each test ends with an instant repair, so it fails at most once in each cycle of 100.
+    rate, test_rate, damage = 1e-3, 4e-3, 0.02
+    tested = event(e("periodic-test", rate, test_rate, math.inf, 100, 90, damage, 10, 1, 1, 0, T))
+    survives = math.exp(-rate * 90 - test_rate * 10) * (1 - damage)
+    assert tested.mean_failure_frequency([100, 700]) == pytest.approx((1 - survives) / 100, 1e-9)
+    working = math.exp(-rate * 90 - test_rate * 5) * (1 - damage)
+    expected = [rate * math.exp(-rate * 50), test_rate * working]
+    assert tested.failure_frequency([150, 195]) == pytest.approx(expected, 1e-9)
+    with pytest.raises(br.ModelError, match="at an instant"):
+        tested.barlow_proschan(100)
+
+
+def test_an_outage_for_a_test_counts_as_a_failure():
+    def offline(name, first):
+        law = Computed(e("periodic-test", 0, 0, 1, 100, first, 0, 10, 0, 1, 0, T))
+        return br.component(name).with_data(lifetimes=law)
+
+    a, together, staggered = offline("a", 50), offline("b", 50), offline("b", 80)
+    systems = (a, a & together, a | together, a & staggered, a | staggered)
+    found = [system.mean_failure_frequency(1000) for system in systems]
+    assert found == pytest.approx([0.01, 0.01, 0.01, 0.02, 0], 1e-9)
+    backed = (a | br.component("c")).with_data(q={"c": [0.2, 0.5]})
+    assert backed.mean_failure_frequency(1000) == pytest.approx([0.002, 0.005], 1e-9)

@@ -241,3 +241,25 @@ def test_a_listing_keeps_common_causes():
     assert system.with_data(table=system.data()).unreliability() == pytest.approx(
         0.018019, rel=1e-12, abs=0
     )
+
+
+@pytest.mark.parametrize("availability", ["0.99", "99.01%", "0.9900990099009901"])
+def test_an_availability_that_repeats_the_rates(table, availability):
+    header = "component,MTTF,MTTR,availability\n"
+    system = br.component("a").with_data(table=table(f"{header}a,1000,10,{availability}"))
+    assert system.unreliability(t=math.inf) == pytest.approx(10 / 1010, rel=1e-12)
+    with pytest.raises(br.ModelError, match=r"line 2.*not the steady state"):
+        br.component("a").with_data(table=table(f"{header}a,1000,20,{availability}"))
+
+
+def test_a_rate_in_percent_should_say_per_what(table):
+    for text in ("component,rate\na,2%", "component,rate (%)\na,2"):
+        with pytest.warns(UserWarning, match="if it is yearly"):
+            br.component("a").with_data(table=table(text))
+    yearly = br.component("a").with_data(table=table("component,rate (%/year)\na,2"))
+    assert yearly.reliability(t=8760) == pytest.approx(math.exp(-0.02), rel=1e-12)
+
+
+def test_instant_repair_is_saved(table, tmp_path):
+    br.component("a").with_data(table=table("component,rate,mttr\na,1,0")).save(tmp_path / "a.json")
+    assert br.load(tmp_path / "a.json").unreliability(t=5) == 0

@@ -137,6 +137,27 @@ def test_names_that_differ_only_in_case_or_spacing(write, name, text):
         assert br.load(write(name, text)).reliability(0.5) == 0.25
 
 
+@pytest.mark.parametrize(
+    ("one", "other"), [("Bus_1", "Bus 1"), ("7", "007"), ("07", "7"), ("7", "7.0")]
+)
+def test_other_ways_to_write_one_node(write, one, other):
+    path = write("a.csv", f"from,to\ns,{one}\n{other},t\ns,t")
+    with pytest.warns(UserWarning, match=f"'{one}' and '{other}' .* different nodes"):
+        assert br.load(path, terminals=["s", "t"]).reliability(0.5) == 0.5
+
+
+@pytest.mark.parametrize(("k", "unreliability"), [(0, 1), (3, 0)])
+def test_a_vote_that_is_a_constant(write, k, unreliability):
+    vote = f'<atleast min="{k}"><event name="a"/><event name="b"/></atleast>'
+    events = '<define-basic-event name="a"/><define-basic-event name="b"/>'
+    tree = f'<define-fault-tree name="F"><define-gate name="T">{vote}</define-gate>{events}'
+    with pytest.warns(UserWarning, match=f"gate 'T'.* {k} of 2 .* constant"):
+        system = br.load(write("a.xml", f"<opsa-mef>{tree}</define-fault-tree></opsa-mef>"))
+    assert system.unreliability(0.5) == unreliability
+    with pytest.warns(UserWarning, match=f"{k} of 2 is a constant"):
+        assert br.parse(f"atleast({k}, a, b)").reliability(0.5) == unreliability
+
+
 def test_escapes_in_a_listing_of_sets(write):
     with pytest.warns(UserWarning, match="escapes"):
         system = br.load(write("a.cuts", r'\u6cf5 "\xd6l" "a\\xd6"'))

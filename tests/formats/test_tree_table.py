@@ -35,6 +35,7 @@ def tree(gates):
             0.154,
         ),
         ('name,type,inputs,p\nT,or,"main pump, 7"\nmain pump,basic,,90%\n7,basic,,0.5', 0.55),
+        ("name,type,parent,Probability\nT,or\na,basic,T,0.1\nb,basic,T,0.2", 0.28),
         ("name,type,parent,q,ccf group,beta\nT,and\na,,T,0.1,G,10%\nb,,T,0.1,G,10%", 0.018019),
     ],
 )

@@ -204,8 +204,32 @@ def test_the_hazard_in_the_long_run():
     assert pair.hazard([0, math.inf]) == close([0, 1e-3])
     assert with_rates(br.k_out_of_n(2, range(3)), 1, 1, 1).hazard(math.inf) == close(2)
     assert pair.with_data(q={"a": 0.5}).hazard(math.inf) == 0
+    assert [one(br.Weibull(k, 4)).hazard(math.inf) for k in (0.99, 1, 1.01)] == [0, 0.25, math.inf]
+    laws = [br.Exponential(2), br.Weibull(0.5, 1), br.Weibull(1.0001, 1e6), br.Exponential(3)]
+    assert br.parse("a & b & (c | d)").with_data(lifetimes=laws).hazard(math.inf) == close(5)
+    batch = pair.with_data(q={"a": [0.5, 1]})
+    assert batch.hazard(math.inf) == close([0, 2e-3])
+    assert math.isnan(with_rates(br.series("a", "b"), 1, 1).with_data(q={"a": 1}).hazard(math.inf))
     with pytest.raises(br.ModelError, match="does not settle"):
-        one(br.Weibull(2, 1)).hazard(math.inf)
+        one(stats.lognorm(1)).hazard(math.inf)
+
+
+def test_the_hazard_far_in_the_tail():
+    late = np.array([1e3, 1e19, 1e100, 1e300])
+    assert with_rates(br.from_paths(BRIDGE_PATHS), 1, 2, 3, 4, 5).hazard(late) == close(
+        min(sum(path) for path in BRIDGE_PATHS)
+    )
+    pair = br.parallel("a", "b").with_data(lifetimes=[br.Weibull(20, 1), br.Weibull(10, 1)])
+    assert pair.hazard([100, 1e20]) == close([1e19, 1e181])
+    t = np.array([700, 740, 800, 1e5])
+    assert one(stats.gamma(2)).hazard(t) == close(t / (1 + t))
+    beside = br.parallel("a", "b").with_data(lifetimes=[stats.gamma(2), br.Exponential(1e-3)])
+    assert beside.hazard(1e10) == close(1e-3)
+    apart = one(br.Exponential(2)) | br.component("b").with_data(lifetimes=br.Exponential(2))
+    assert apart.with_common_cause(["a", "b"], beta=0).hazard([1e3, math.inf]) == close(2)
+    for law, time in [(stats.expon(), 1e18), (br.Weibull(2, 1), 1e200)]:
+        with pytest.raises(br.LimitError, match="tail"):
+            one(law).hazard(time)
 
 
 def test_the_mean_frequency_without_repair():
@@ -229,8 +253,7 @@ def test_the_ends_of_the_range_of_floats():
     laws = [br.Weibull(0.01, 1), br.Repairable(0, 1)]
     early = br.series("a", "b").with_data(lifetimes=laws)
     assert early.mean_failure_frequency(1) == close(-math.expm1(-1))
-    rates = one(stats.expon(0, 3)).hazard([1e5, 1e18, math.inf])
-    assert rates[[0, 2]] == close(1 / 3) and math.isnan(rates[1])
+    assert one(stats.expon(0, 3)).hazard([1e5, math.inf]) == close(1 / 3)
     for lifetime in (br.Exponential(1e295), stats.lognorm(25, scale=1e-200)):
         with pytest.raises(br.LimitError, match="floats"):
             one(lifetime).mttf()

@@ -140,3 +140,11 @@ def test_a_vote_that_was_not_meant_gets_a_warning():
         br.k_out_of_n(2, "abc")
     with warnings.catch_warnings(action="error"):
         br.k_out_of_n(1, [3]), br.k_out_of_n(2, range(3)), br.k_out_of_n(1, 1)
+
+
+def test_the_fields_of_a_structured_array_are_labels():
+    system = br.parse("a & (b | c)")
+    rows = np.array([(0.7, 0.8, 0.9), (1, 1, 0)], dtype=[(name, float) for name in "cba"])
+    assert system.reliability(rows) == pytest.approx([0.846, 0], rel=1e-12)
+    assert system.reliability(rows[0]) == pytest.approx(0.846, rel=1e-12)
+    assert system.evaluate(rows[1]) == 0

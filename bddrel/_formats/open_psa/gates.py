@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from ..._base.limits import checkpoint
+from ..._base.provenance import warn
 from ..._model.builder import Builder
 from ..._model.formula import FALSE, TRUE, Op
 from ..._model.leaves import House
@@ -112,6 +113,9 @@ class Gates:
             return Op.XOR, [args[0] ^ (len(args) % 2 == 0), *args[1:]], 0
         least = gate.whole_number(element, "min")
         if tag == "atleast":
+            if not 0 < least <= len(args):
+                problem = f"<atleast> asks for {least} of {len(args)} inputs, so it is a constant"
+                warn(str(gate.error(problem, element)))
             return Op.ATLEAST, args, least
         most = gate.whole_number(element, "max")
         if most < least:

@@ -170,6 +170,11 @@ class Row:
         self.table._units_used[column, unit] = None
         return unit.convert(value) if unit else float(value)
 
+    def is_bare_percentage(self, column: str) -> bool:
+        """Return whether a rate is in percent, but does not say per what."""
+        in_percent = self.text(column).endswith("%") or self._is_percentage(column)
+        return in_percent and self._unit(column, None) is None
+
     def exact(self, column: str) -> Decimal:
         """Return the value of a filled cell that has no unit but percent."""
         word = narrowed(self.text(column))
