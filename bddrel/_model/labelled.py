@@ -62,6 +62,8 @@ def in_step(value: Any, index: Any, what: str) -> Any:
 def states_of(model: Model, given: Any) -> Array:
     """Check one state or a batch of them, and return booleans shaped (..., n)."""
     names = model.components
+    if isinstance(given, set | frozenset):
+        raise ModelError("a state is a vector of 0 and 1; for a set of components, use works")
     try:
         if found := aligned(model, given, "the state"):
             if missing := [name for i, name in enumerate(names) if i not in found.values]:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._base.display import set_text
 from .._base.errors import LimitError
 from .._base.figures import counted
 from .._base.limits import budget, checkpoint, limited
@@ -22,6 +23,7 @@ from .._probability.structure_function import StructureFunction
 from .coherence import named
 
 MAX_FORMATION_PATHS = 20
+_MOST_SHOWN = 6  # components, for which every term is printed
 
 Members: TypeAlias = frozenset[Name]
 # A sum of the functions of nodes, as (node, coefficient) pairs with the highest node first.
@@ -66,6 +68,11 @@ class Multilinear(Mapping[Members, int]):
     >>> terms = br.parse("a & (b | c)").multilinear()
     >>> len(terms), terms[frozenset("abc")], terms.get(frozenset("bc"), 0)
     (3, -1, 0)
+    >>> terms
+    The multilinear form over 3 components has 3 terms
+       +1 {'a', 'b'}
+       +1 {'a', 'c'}
+       -1 {'a', 'b', 'c'}
     """
 
     __module__ = "bddrel.results"
@@ -136,7 +143,13 @@ class Multilinear(Mapping[Members, int]):
             yield named(self._model, term[0]), term[1]
 
     def __repr__(self) -> str:
-        return f"<multilinear form over {counted(len(self._model.components), 'component')}>"
+        names = self._model.components
+        title = f"multilinear form over {counted(len(names), 'component')}"
+        if len(names) > _MOST_SHOWN:
+            return f"<{title}>"
+        terms = sorted((len(s), sorted(map(names.index, s)), d) for s, d in self.items())
+        lines = (f"  {d:+3} {set_text(names[i] for i in places)}" for _, places, d in terms)
+        return "\n".join([f"The {title} has {counted(len(terms), 'term')}", *lines])
 
 
 class _Items(ItemsView[Members, int]):

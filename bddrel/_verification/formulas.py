@@ -56,17 +56,21 @@ class FormulaCheck:
     witness: tuple[Any, ...] | None = None
     expected: Any = None
     found: Any = None
+    _common: bool = False
 
     def __bool__(self) -> bool:
         return self.agree
 
     def __repr__(self) -> str:
+        if self.witness is None and self._common:
+            return "The formula is the system's reliability for a common p, at every value tried."
         if self.witness is None:
             return "The formula is the system's reliability function at every point tried."
-        point = brief_list(map(float, self.witness), 12)
+        values = [*map(float, self.witness)]
+        point = values[0] if self._common else f"({brief_list(values, 12)})"
         error = number_text(self.found - self.expected, 3)
         return (
-            f"The formula is wrong at p = ({point}): it gives {number_text(self.found, 10)}, but "
+            f"The formula is wrong at p = {point}: it gives {number_text(self.found, 10)}, but "
             f"the reliability is {number_text(self.expected, 10)} (an error of {error})."
         )
 
@@ -74,9 +78,12 @@ class FormulaCheck:
 def check_formula(components: Sequence[Name], diagram: Diagram, f: Any) -> FormulaCheck:
     """Compare `f`, a callable or a SymPy expression, with the reliability from `diagram`."""
     n = len(components)
-    function = _of_expression(f, components) if hasattr(f, "free_symbols") else _of_callable(f, n)
+    symbolic = hasattr(f, "free_symbols")
+    common = n > 0 and symbolic and set() < set(map(str, f.free_symbols)) <= {"p", "q"}
+    function = _of_expression(f, components, common) if symbolic else _of_callable(f, n)
+    sources = np.zeros(n, int) if common else np.arange(n)  # the draw that each component takes
     generator = np.random.default_rng(0)
-    points = np.array(list(_points(n, generator, 2 if hasattr(f, "free_symbols") else 16)))
+    points = np.array(list(_points(n, generator, 2 if symbolic else 16)))[:, sources]
     for point, expected in zip(points, probability(diagram, points, 1 - points, 1), strict=True):
         checkpoint()
         found = float(function(point.tolist()))
@@ -85,15 +92,15 @@ def check_formula(components: Sequence[Name], diagram: Diagram, f: Any) -> Formu
             exact = _exactly(function, [Fraction(repr(x)) for x in point.tolist()])
             if exact is None or abs(exact - Fraction(expected)) > TOLERANCE:
                 found = found if exact is None else float(exact)
-                return FormulaCheck(False, tuple(point.tolist()), float(expected), found)
+                return FormulaCheck(False, tuple(point.tolist()), float(expected), found, common)
     for _ in range(_EXACT_POINTS if diagram.size * n <= _MAX_EXACT_WORK else 0):
-        numerators = generator.integers(1, _EXACT_DENOMINATOR, n).tolist()
+        numerators = generator.integers(1, _EXACT_DENOMINATOR, n)[sources].tolist()
         fractions = [Fraction(numerator, _EXACT_DENOMINATOR) for numerator in numerators]
         if (exact := _exactly(function, fractions)) is not None:
             p = np.array(fractions, object)
             if exact != (truth := probability(diagram, p, 1 - p, 1).item()):
-                return FormulaCheck(False, tuple(fractions), Fraction(truth), exact)
-    return FormulaCheck(True)
+                return FormulaCheck(False, tuple(fractions), Fraction(truth), exact, common)
+    return FormulaCheck(True, _common=common)
 
 
 def _points(n: int, generator: np.random.Generator, rounds: int) -> Iterator[Any]:
@@ -142,16 +149,18 @@ def _takes(f: Any, count: int) -> bool:
     return True
 
 
-def _of_expression(expression: Any, components: Sequence[Name]) -> _Function:
+def _of_expression(expression: Any, components: Sequence[Name], common: bool) -> _Function:
     import sympy
 
-    owners = defaultdict(list)
+    owners = defaultdict(list, {"p": [0], "q": [0]} if common else {})
     for place, name in enumerate(components):
-        owners[f"p_{name}"].append(place)
+        for start in ("p_", "q_", "p", "q") if isinstance(name, int) else ("p_", "q_"):
+            owners[f"{start}{name}"].append(place)
     places = {}
     for symbol in sorted(expression.free_symbols, key=str):
         if (text := str(symbol)) not in owners:
-            hint = suggestion(text, owners)
+            hint = "; a common p cannot be mixed with those" if text in ("p", "q") else ""
+            hint = hint or suggestion(text, owners)
             raise ModelError(f"the symbol {text!r} is not p_<name> for any component{hint}")
         places[symbol], *others = owners[text]
         if others:
@@ -162,6 +171,7 @@ def _of_expression(expression: Any, components: Sequence[Name]) -> _Function:
 
     def function(point: list[Any]) -> Any:
         values = {symbol: sympy.Rational(str(point[place])) for symbol, place in places.items()}
+        values |= {symbol: 1 - x for symbol, x in values.items() if str(symbol).startswith("q")}
         value = plain.xreplace(values).doit()
         if value.is_Rational:
             return Fraction(int(value.p), int(value.q))

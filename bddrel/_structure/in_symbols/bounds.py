@@ -33,6 +33,9 @@ class SymbolicBounds:
     def __iter__(self) -> Iterator[Any]:
         return iter((self.lower, self.upper))
 
+    def __repr__(self) -> str:
+        return f"Bounds by {self.method}\n  reliability from {self.lower}\n  to {self.upper}"
+
 
 SymbolicBounds.__module__ = "bddrel.results"
 
