@@ -1,4 +1,4 @@
-"""An event tree, to and from JSON and pickles. The schema is in docs/event-trees.md."""
+"""An event tree, to and from JSON and pickles. The schema is in docs/formats.md."""
 
 import json
 import math
