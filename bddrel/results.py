@@ -13,11 +13,14 @@ from ._cut_sets.family import SetFamily
 from ._cut_sets.primes import ImplicantFamily
 from ._event_trees.cuts import RankedCut
 from ._event_trees.importance import RiskImportance
+from ._formats.data_listing import ComponentData
 from ._importance.measures import ByComponent, Importance
 from ._pictures.picture import Picture
 from ._probability.uncertainty import Uncertainty
 from ._structure.coherence import Coherence, CriticalStates, Violation
 from ._structure.domination import Formations, Multilinear
+from ._structure.in_symbols.bounds import SymbolicBounds
+from ._structure.in_symbols.importance import SymbolicImportance
 from ._structure.polynomial import Polynomial
 from ._structure.reduction import Reduction, Step
 from ._system.comparison import Comparison
@@ -27,6 +30,7 @@ from ._system.risk import Risk
 from ._verification.crosscheck import Crosscheck
 from ._verification.derivation import Derivation
 from ._verification.formulas import FormulaCheck
+from ._verification.sampling import Estimate
 from ._verification.truth_table import TruthTable
 
 __all__ = [
@@ -35,10 +39,12 @@ __all__ = [
     "ByName",
     "Coherence",
     "Comparison",
+    "ComponentData",
     "CriticalStates",
     "Crosscheck",
     "Derivation",
     "EventTree",
+    "Estimate",
     "Formations",
     "FormulaCheck",
     "Gates",
@@ -54,6 +60,8 @@ __all__ = [
     "Sequences",
     "SetFamily",
     "Step",
+    "SymbolicBounds",
+    "SymbolicImportance",
     "TruthTable",
     "Uncertainty",
     "Violation",

@@ -132,6 +132,8 @@ class Tabular:
         """Return every row as a pandas DataFrame."""
         return self._table().frame()
 
+    to_pandas.__qualname__ = "to_pandas"  # errors would name this class, which users do not know
+
     def __repr__(self) -> str:
         return self._table().text()
 
@@ -154,6 +156,8 @@ class ByName(Mapping[Any, Any]):
     >>> found["no-power"], found.to_pandas().to_dict()
     (0.25, {'no-power': 0.25})
     """
+
+    __module__ = "bddrel.results"
 
     def __init__(self, values: Mapping[Any, Any], key: str, value: str) -> None:
         self._values, self._key, self._value = values, key, value

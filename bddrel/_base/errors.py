@@ -1,8 +1,9 @@
 """The exceptions that bddrel raises."""
 
+import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 _E = TypeVar("_E", bound="BddrelError")
 
@@ -29,11 +30,27 @@ class BddrelError(Exception):
     """
 
     __module__ = "bddrel"
+    _home: ClassVar[str]
 
     def __init__(self, problem: object = "", advice: Advice | str = "") -> None:
         self._problem = str(problem)
         self._advice = Advice(advice, advice) if isinstance(advice, str) else advice
         super().__init__(_joined(self._problem, self._advice.python))
+
+    def __init_subclass__(cls) -> None:
+        """Let a private kind of error print as the public one that users catch."""
+        if cls.__module__.startswith("bddrel._"):
+            cls._home = cls.__module__
+            cls.__module__, cls.__qualname__ = "bddrel", cls.__mro__[1].__qualname__
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        if "_home" not in vars(kind := type(self)):
+            return super().__reduce__()
+        return _private_error, (kind._home, kind.__name__, self.args), vars(self)
+
+
+def _private_error(module: str, name: str, args: tuple[object, ...]) -> object:
+    return getattr(importlib.import_module(module), name)(*args)
 
 
 class ModelError(BddrelError, ValueError):

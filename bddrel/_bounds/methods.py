@@ -57,6 +57,8 @@ class Bounds:
       unreliability from 0.01 to 0.19
     """
 
+    __module__ = "bddrel.results"
+
     lower: Any
     upper: Any
     unreliability: tuple[Any, Any]

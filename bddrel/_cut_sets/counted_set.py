@@ -1,6 +1,7 @@
 """Set algebra for sets that may be far too large to list."""
 
-from __future__ import annotations
+from __future__ import inspect
+import annotations
 
 import inspect
 import sys
@@ -105,6 +106,8 @@ class CountedSet(Set[frozenset[Name]]):
     def isdisjoint(self, other: Iterable[Any]) -> bool:
         """Return whether no member is also in `other`."""
         return next(self._common(other), None) is None
+
+    inspect.unwrap(isdisjoint).__qualname__ = "SetFamily.isdisjoint"
 
     def _common(self, other: Iterable[Any]) -> Iterator[frozenset[Name]]:
         if isinstance(other, Set) and self.count() < _count(other):

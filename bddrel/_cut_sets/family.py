@@ -51,6 +51,8 @@ class SetFamily(CountedSet):
     True
     """
 
+    __module__ = "bddrel"
+
     def __init__(
         self,
         model: Model,

@@ -23,6 +23,8 @@ from .low_order import sets_up_to
 class ImplicantFamily(SetFamily):
     """A family whose members are literals: pairs of a component and its state, 0 or 1."""
 
+    __module__ = "bddrel.results"
+
     @property
     def _title(self) -> str:
         return "prime implicant"

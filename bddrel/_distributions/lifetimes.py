@@ -82,6 +82,8 @@ class Exponential(Lifetime):
     0.367879
     """
 
+    __module__ = "bddrel"
+
     rate: float
 
     def __post_init__(self) -> None:
@@ -129,6 +131,8 @@ class Weibull(Lifetime):
     >>> round(bearing.reliability(t=500), 6)
     0.778801
     """
+
+    __module__ = "bddrel"
 
     shape: float
     scale: float
@@ -183,6 +187,8 @@ class Repairable(Lifetime):
     >>> pump.reliability(t=float("inf"))
     0.75
     """
+
+    __module__ = "bddrel"
 
     failure_rate: float
     repair_rate: float

@@ -54,6 +54,8 @@ class ProofTested(Lifetime):
     0.021584
     """
 
+    __module__ = "bddrel"
+
     rate: float
     interval: float
     _: KW_ONLY

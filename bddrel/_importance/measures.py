@@ -34,6 +34,8 @@ _ROWS_SHOWN = 10
 class ByComponent(ByName):
     """One value for each component: a number, or an array for a batch."""
 
+    __module__ = "bddrel.results"
+
     def __init__(self, model: Model, array: Array, measure: str = "importance") -> None:
         super().__init__(model.places, "component", measure)
         self._model, self._array = model, array
@@ -135,6 +137,8 @@ class Importance(Tabular):
     >>> table.birnbaum["a"], table.raw["a"]
     (0.75, 1.6)
     """
+
+    __module__ = "bddrel.results"
 
     def __init__(
         self, model: Model, structure: StructureFunction, given: Probabilities, settle: bool = False

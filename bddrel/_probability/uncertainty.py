@@ -57,6 +57,8 @@ class Uncertainty:
     (0.1, 0.19)
     """
 
+    __module__ = "bddrel.results"
+
     samples: Array = field(repr=False)
     seed: int
     clipped: int = 0

@@ -46,7 +46,7 @@ def _present_as_its_own(system: type) -> None:
             while isinstance(method, FunctionType):
                 method.__qualname__ = f"System.{name}"
                 for key, hint in method.__annotations__.items():
-                    if hint in ("Core", Core):
+                    if hint in ("Core", Core, "Analysable"):
                         method.__annotations__[key] = "System"
                 method = getattr(method, "__wrapped__", None)
 

@@ -36,6 +36,9 @@ class Estimate(NamedTuple):
         return 1 - self.unreliability[0]
 
 
+Estimate.__module__ = "bddrel.results"
+
+
 def estimate(formula: Formula, q: Array, samples: int | None, seed: Any) -> Estimate:
     """Simulate the system; by default, as often as takes a moment."""
     from scipy.special import betaincinv
