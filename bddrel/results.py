@@ -14,7 +14,7 @@ from ._cut_sets.primes import ImplicantFamily
 from ._event_trees.cuts import RankedCut
 from ._event_trees.importance import RiskImportance
 from ._formats.data_listing import ComponentData
-from ._importance.measures import ByComponent, Importance
+from ._importance.measures import ByComponent, FussellVesely, Importance, Intervals
 from ._pictures.picture import Picture
 from ._probability.uncertainty import Uncertainty
 from ._structure.coherence import Coherence, CriticalStates, Violation
@@ -43,11 +43,13 @@ __all__ = [
     "CriticalStates",
     "Crosscheck",
     "Derivation",
-    "EventTree",
     "Estimate",
+    "EventTree",
     "Formations",
     "FormulaCheck",
+    "FussellVesely",
     "Gates",
+    "Intervals",
     "ImplicantFamily",
     "Importance",
     "Multilinear",

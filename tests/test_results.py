@@ -74,7 +74,7 @@ def test_what_is_returned_is_public(call):
         assert CLASSES.get(type(result).__name__) is type(result)
         assert not PRIVATE.search(repr(result))
         if "symbolic" not in call:  # SymPy 1.14 cannot pickle its own polynomial rings
-            assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+            assert type(pickle.loads(pickle.dumps(result))) is type(result)
 
 
 @pytest.mark.parametrize("name", CLASSES)

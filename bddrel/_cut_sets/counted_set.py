@@ -1,7 +1,6 @@
 """Set algebra for sets that may be far too large to list."""
 
-from __future__ import inspect
-import annotations
+from __future__ import annotations
 
 import inspect
 import sys

@@ -54,8 +54,6 @@ class ProofTested(Lifetime):
     0.021584
     """
 
-    __module__ = "bddrel"
-
     rate: float
     interval: float
     _: KW_ONLY
@@ -139,6 +137,9 @@ class ProofTested(Lifetime):
         # Each cycle shrinks the start's effect by e^-2, or by the quicker of the two rates.
         fading = max(20 * self.interval, 40 / max(self.rate, self.repair_rate))
         return Cycle(self._first + fading, self.interval)
+
+
+ProofTested.__module__ = "bddrel"  # not in the class, where it would hide KW_ONLY from dataclass
 
 
 def no_steady_state() -> ModelError:

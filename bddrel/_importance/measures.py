@@ -55,8 +55,10 @@ class ByComponent(ByName):
         return iter(self._model.components)
 
 
-class _Intervals(ByComponent):
+class Intervals(ByComponent):
     """A pair for each component, from the lower and the upper ends."""
+
+    __module__ = "bddrel.results"
 
     def __init__(self, lower: ByComponent, upper: ByComponent) -> None:
         super().__init__(lower._model, lower._array, lower._value)
@@ -74,8 +76,10 @@ class _Intervals(ByComponent):
         return f"<intervals of {self._value} for {counted(len(self), 'component')}>"
 
 
-class _FussellVesely(ByComponent):
+class FussellVesely(ByComponent):
     """Computes each component's value when it is first asked for."""
+
+    __module__ = "bddrel.results"
 
     def __init__(
         self, model: Model, structure: StructureFunction, given: Probabilities, tiny: bool
@@ -151,12 +155,12 @@ class Importance(Tabular):
         columns = self._columns(values)
         self.birnbaum, self.criticality, self.diagnostic = columns[:3]
         self.raw, self.rrw, self.improvement = columns[3:6]
-        self.fussell_vesely: ByComponent = _FussellVesely(model, structure, given, tiny)
+        self.fussell_vesely: ByComponent = FussellVesely(model, structure, given, tiny)
         lower = upper = [*columns, self.fussell_vesely]
         if proved:
             lower, upper = self._columns(proved.lower), self._columns(proved.upper)
         intervals = {
-            end._value: _Intervals(end, other) for end, other in zip(lower, upper, strict=True)
+            end._value: Intervals(end, other) for end, other in zip(lower, upper, strict=True)
         }
         self.intervals: Mapping[str, ByComponent] = ByName(intervals, "measure", "intervals")
         self.proved_error = proved.error if proved else 0.0

@@ -1,16 +1,23 @@
 """The picture of a fault tree: the formula as it was written, turned into fault logic."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.figures import counted
-from .._model.formula import FALSE, Formula, Gate, Op, dual_gate
+from .._compiler.normal_form import use_counts
+from .._model.expansion import expanded
+from .._model.formula import FALSE, Gate, Op, dual_gate
 from .._model.network import Network
+from .._probability.roots import Roots
 from .canvas import FOLDED, GREY, WHITE, Canvas, Line, Point, Style, extent, wrapped
 from .folding import Branch, blocks_as_sets, components_under, unfolded
 from .layout import Layout
 from .picture import Picture
-from .subject import Subject, full_text, label_lines
+from .subject import Subject, figure_line, full_text, label_lines
 from .symbols import HEIGHT, WIDTH, Symbol, draw_symbol
 
 _COLUMNS = 18
@@ -37,42 +44,68 @@ class _Event(NamedTuple):
 class _FaultLogic:
     """Reads a literal as the event that it is false."""
 
-    def __init__(self, subject: Subject, formula: Formula) -> None:
-        self._subject, self._formula = subject, formula
+    def __init__(self, subject: Subject) -> None:
+        self._subject, model = subject, subject.model
+        self._houses = houses = [*model.houses.values()]  # inputs, after the components
+        whole, _ = expanded(
+            model.logic, model.places, model.leaves, model.groups, model.excluded, kept=houses
+        )
+        self.formula = blocks_as_sets(whole, "cuts")
         self._numbers: dict[int, int] = {}
+
+    @cached_property
+    def _roots(self) -> Roots:
+        assert self._subject.given is not None
+        p, q = self._subject.given
+        occurs = np.array([int(house.occurs) for house in self._houses], p.dtype)
+        gates = (g if g.op is Op.BLOCK else g._replace(block=None) for g in self.formula.gates)
+        formula = replace(self.formula, gates=tuple(gates))
+        return Roots(formula, np.append(p, 1 - occurs), np.append(q, occurs))
+
+    def _figure(self, literal: int) -> list[Line]:
+        """Return the probability of an event, if probabilities are shown."""
+        given, structure = self._subject.given, self._subject.structure
+        if given is None:
+            return []
+        if literal == self.formula.top:
+            sides = [structure.probability(*given, state) for state in (0, 1)]
+        else:
+            sides = [self._roots.failure(literal ^ state) for state in (0, 1)]
+        return [figure_line("q", *(np.asarray(side).item() for side in sides))]
 
     def is_negation(self, literal: int) -> bool:
         """Whether the event is drawn as NOT of the opposite event."""
-        gate = self._formula.gate_of(literal)
-        turned = gate is not None and gate.op is Op.XOR and dual_gate(gate, gate.args)[1]
-        return literal > 1 and bool(literal & 1) != turned
+        return literal > 1 and bool(literal & 1)
 
     def is_gate(self, literal: int) -> bool:
         """Whether the event is the output of one of the formula's gates."""
-        return self._formula.gate_of(literal) is not None and not self.is_negation(literal)
+        return self.formula.gate_of(literal) is not None and not self.is_negation(literal)
 
     def inputs(self, literal: int) -> list[int]:
         """Return the events under an event. Unnamed gates of one kind count as one gate."""
         if self.is_negation(literal):
             return [literal ^ 1]
-        if (gate := self._formula.gate_of(literal)) is None:
+        if (gate := self.formula.gate_of(literal)) is None:
             return []
         found, merged, pending = [], set(), list(reversed(gate.args))
         while pending:
             arg = pending.pop()
-            inner = self._formula.gate_of(arg)
+            inner = self.formula.gate_of(arg)
             plain = inner is not None and not (arg & 1 or inner.name or inner.label)
             if not (inner and plain and inner.op is gate.op and gate.op in (Op.AND, Op.OR)):
                 found.append(arg)
             elif arg not in merged:
                 merged.add(arg)
                 pending += reversed(inner.args)
+        if gate.op is Op.XOR and found and len(found) % 2 == 0:
+            # The XOR of the faults is the opposite event, unless one input is turned round.
+            found[max(range(len(found)), key=lambda place: found[place] & 1)] ^= 1
         return found
 
-    def event(self, branch: Branch, referred_to: bool) -> _Event:
-        """Describe a branch. A gate that is `referred_to` from elsewhere needs a name."""
+    def event(self, branch: Branch, recurs: bool) -> _Event:
+        """Describe a branch. One that `recurs` elsewhere needs a name, or a mark."""
         subject, literal = self._subject, branch.literal
-        gate = self._formula.gate_of(literal)
+        gate = self.formula.gate_of(literal)
         if literal <= 1:
             return _Event([], Symbol.HOUSE, "true" if literal == FALSE else "false")
         if self.is_negation(literal) and not branch.folded:
@@ -80,18 +113,25 @@ class _FaultLogic:
         prefix = [Line("not")] if self.is_negation(literal) else []
         if gate is None:
             index = (literal >> 1) - 1
+            if (place := index - len(subject.model.components)) >= 0:
+                house = self._houses[place]
+                lines = [*wrapped(house.name, _COLUMNS, 4), *label_lines(house.label, _COLUMNS)]
+                state, hint = str(house.occurs).lower(), full_text(house.name, house.label)
+                return _Event([*prefix, *lines], Symbol.HOUSE, state, hint)
             lines = [*prefix, *subject.name(index, _COLUMNS), *subject.label(index, _COLUMNS)]
-            return _Event(
-                [*lines, *subject.figure(index, "q")], Symbol.BASIC, "", subject.hint(index)
-            )
+            symbol = Symbol.REPEATED if recurs else Symbol.BASIC
+            return _Event([*lines, *self._figure(literal)], symbol, "", subject.hint(index))
         name = gate.name
-        if name is None and referred_to:
+        if name is None and recurs:
             name = f"gate {self._numbers.setdefault(literal, len(self._numbers) + 1)}"
         lines = [*prefix, *(wrapped(name, _COLUMNS, 4) if name else [])]
         lines += label_lines(gate.label, _COLUMNS)
+        if branch.depth:
+            lines += self._figure(literal)
         hint = full_text(name or "gate", gate.label)
         if branch.folded:
-            size = counted(len(components_under(self._formula, literal)), "event")
+            under = components_under(self.formula, literal)
+            size = counted(sum(index < len(subject.model.components) for index in under), "event")
             return _Event([*lines, Line(size, 11, GREY)], Symbol.TRANSFER, "", hint, FOLDED)
         if not gate.args and gate.block is None:
             works = gate.op is Op.AND or (gate.op is Op.ATLEAST and gate.k <= 0)
@@ -99,6 +139,15 @@ class _FaultLogic:
         if branch.repeated:
             return _Event(lines, Symbol.TRANSFER, "", hint)
         return _Event(lines, *_gate_symbol(gate), hint)
+
+    def as_top(self, event: _Event) -> _Event:
+        """Return the top event with a name, and with the probability that the system has failed."""
+        if not event.lines:
+            name = self._subject.model.name or "System fails"
+            event = event._replace(lines=wrapped(name, _COLUMNS, 4), hint=name)
+        elif self.formula.gate_of(self.formula.top) is None:
+            return event
+        return event._replace(lines=[*event.lines, *self._figure(self.formula.top)])
 
 
 def _gate_symbol(gate: Gate) -> tuple[Symbol, str]:
@@ -112,14 +161,18 @@ def _gate_symbol(gate: Gate) -> tuple[Symbol, str]:
 
 def draw_fault_tree(subject: Subject) -> Picture:
     """Draw the tree from its top. A shared gate is opened once, and basic events repeat."""
-    formula = blocks_as_sets(subject.model.formula, "cuts")
-    logic = _FaultLogic(subject, formula)
+    logic = _FaultLogic(subject)
+    formula = logic.formula
     branches = unfolded(formula.top, logic.inputs, subject.limit, subject.depth, logic.is_gate)
     repeated = {branch.literal for branch in branches if branch.repeated}
-    events = {branch: logic.event(branch, branch.literal in repeated) for branch in branches}
-    if not events[top := branches[0]].lines:
-        name = subject.model.name or "System fails"
-        events[top] = events[top]._replace(lines=wrapped(name, _COLUMNS, 4), hint=name)
+    uses, shown = use_counts(formula), Counter(branch.literal for branch in branches)
+    recurring = repeated | {
+        literal
+        for literal, count in shown.items()
+        if formula.gate_of(literal) is None and max(count, uses[literal >> 1]) > 1
+    }
+    events = {branch: logic.event(branch, branch.literal in recurring) for branch in branches}
+    events[branches[0]] = logic.as_top(events[branches[0]])
     for branch in branches:
         if branch.left_out:
             branch.children.append(rest := Branch(FALSE, branch.depth + 1))
@@ -130,10 +183,15 @@ def draw_fault_tree(subject: Subject) -> Picture:
         notes.append("What was not written with gates is drawn by its minimal cuts.")
     if repeated:
         notes.append("A triangle under a solid box refers to the gate of that name.")
+    if any(event.symbol is Symbol.REPEATED for event in events.values()):
+        notes.append("A double circle is an event that occurs more than once in the tree.")
+    if subject.given is not None and subject.model.excluded != FALSE:
+        notes.append("Only the top's probability allows for the substitutions.")
     if any(branch.abridged for branch in branches):
         notes.append(
             "Folded by depth: dashed boxes stand for what is not shown, out of "
-            f"{counted(formula.n, 'basic event')} in all. Raise limit or depth for more."
+            f"{counted(len(subject.model.components), 'basic event')} in all. "
+            "Raise limit or depth for more."
         )
     return Picture(_drawn(events), subject.title("Fault tree"), notes)
 

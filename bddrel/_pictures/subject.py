@@ -33,7 +33,7 @@ class Subject:
         if self.given is None:
             return []
         value, other = (x[component] for x in (self.given if side == "p" else self.given[::-1]))
-        return [Line(f"{side} = {probability_text(value, other, 4)}", 11, GREY)]
+        return [figure_line(side, value, other)]
 
     def listed(self, components: list[int], columns: int) -> list[Line]:
         """Return the names of the first few of `components`, in small type."""
@@ -48,6 +48,11 @@ class Subject:
     def title(self, kind: str) -> str:
         """Return the title of a picture of this system."""
         return kind if self.model.name is None else f"{kind} of {printable(self.model.name)}"
+
+
+def figure_line(side: str, value: object, complement: object) -> Line:
+    """Return a "p" or a "q", in small type."""
+    return Line(f"{side} = {probability_text(value, complement, 4)}", 11, GREY)
 
 
 def label_lines(label: str | None, columns: int) -> list[Line]:

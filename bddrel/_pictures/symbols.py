@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from .canvas import AMBER, BLUE, GREEN, PALE, WHITE, Canvas, Line, Point, Segment, Style
+from .canvas import AMBER, BLUE, GREEN, PALE, RED, WHITE, Canvas, Line, Point, Segment, Style
 
 WIDTH, HEIGHT = 36.0, 38.0
 
@@ -16,6 +16,7 @@ class Symbol(Enum):
     NOT = auto()
     OTHER = auto()
     BASIC = auto()
+    REPEATED = auto()  # a basic event that occurs elsewhere too
     HOUSE = auto()
     TRANSFER = auto()
     NONE = auto()
@@ -65,6 +66,9 @@ def draw_symbol(canvas: Canvas, symbol: Symbol, top: Point, mark: str = "") -> N
         canvas.ellipse((x, y + 3), (9, 9), Style(WHITE))
     elif symbol is Symbol.BASIC:
         canvas.ellipse((x, y + 14), (28, 28), Style(BLUE))
+    elif symbol is Symbol.REPEATED:
+        canvas.ellipse((x, y + 14), (28, 28), Style(RED), symbol.name)
+        canvas.ellipse((x, y + 14), (20, 20), Style())
     elif symbol is Symbol.OTHER:
         canvas.box((x, y + HEIGHT / 2), (2 * half, HEIGHT), Style(WHITE), 0)
     if mark:

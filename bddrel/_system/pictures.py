@@ -40,7 +40,7 @@ class Pictures(Core):
             fault tree or a non-monotone system as a tree, and the rest as blocks.
         p, q, t : optional
             As for `reliability`. With these, the decision diagram shows the reliability at each
-            node, and the others show each component's probability.
+            node, the tree each gate's probability, and the others each component's.
         probabilities : bool, default False
             Show those figures from the system's own data.
         limit : int, optional

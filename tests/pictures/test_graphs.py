@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -71,9 +72,32 @@ def test_a_fault_tree_keeps_its_gates_and_labels(tmp_path):
     picture = br.load(tmp_path / "tree.xml").draw(probabilities=True)
     assert_tidy(picture)
     symbols = Counter(hint for hint in hints(picture) if hint.isupper())
-    assert symbols == {"OR": 2, "AND": 1, "XOR": 1, "NOT": 1, "TRANSFER": 1}
+    assert symbols == {"OR": 2, "AND": 1, "XOR": 1, "NOT": 1, "TRANSFER": 1, "REPEATED": 4}
     assert {"top: No flow & no alarm", "a: Pump A stops"} <= set(hints(picture))
     assert {"2/4", "Pump A stops", "q = 0.1"} <= set(texts(picture))
+
+
+def test_a_fault_tree_shows_each_gate_and_house_and_what_is_repeated():
+    power, summer = br.event("power", 0.1), br.house_event("summer", True, label="It is hot")
+    left = br.gate("left", "or", power, br.event("a", 0.2), br.house_event("overhaul"))
+    right = br.gate("right", "or", power, br.gate("hot", "and", summer, br.event("b", 0.3)))
+    tree = br.gate("top", "and", left, right)
+    picture = tree.draw(probabilities=True)
+    assert_tidy(picture)
+    after = dict(itertools.pairwise(texts(picture)))
+    shown = {name: after[name] for name in tree.gates}
+    assert shown == {"top": "q = 0.154", "left": "q = 0.28", "right": "q = 0.37", "hot": "q = 0.3"}
+    pairs = set(itertools.pairwise(texts(picture)))
+    assert {("true", "summer"), ("summer", "It is hot"), ("false", "overhaul")} <= pairs
+    assert (hints(picture).count("HOUSE"), hints(picture).count("REPEATED")) == (2, 2)
+    assert "q = 0.37" in texts(tree.draw(probabilities=True, depth=1))
+    assert not any(text.startswith("q =") for text in texts(tree.draw()))
+
+
+def test_the_probability_of_a_network_in_a_tree():
+    link = br.gate("link", "or", br.from_network(nx.cycle_graph(3), [0, 1]))
+    picture = br.gate("top", "and", link, "spare").draw(q=Fraction(1, 2))
+    assert dict(itertools.pairwise(texts(picture)))["link"] == "q = 0.375"
 
 
 def test_success_logic_is_turned_into_fault_logic():
