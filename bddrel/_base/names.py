@@ -63,6 +63,14 @@ def natural_order(names: Iterable[Name]) -> tuple[Name, ...]:
     return tuple(sorted(names, key=natural_key))
 
 
+def bare_tuple(name: object) -> str | None:
+    """Return a tuple of plain words and numbers, such as an edge, without its quotes; else None."""
+    if not isinstance(name, tuple) or len(name) < 2:
+        return None
+    is_plain = all(isinstance(x, int) or (isinstance(x, str) and x.isidentifier()) for x in name)
+    return f"({', '.join(map(str, name))})" if is_plain else None
+
+
 def suggestion(wrong: object, known: Iterable[object]) -> str:
     """Return "; did you mean ...?" with the nearest known name, or an empty string."""
     import difflib

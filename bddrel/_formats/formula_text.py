@@ -20,6 +20,7 @@ _FUNCTIONS = {"atleast": Op.ATLEAST, "k_out_of_n": Op.ATLEAST, "series": Op.AND,
 _LETTERS = r"(?:\w|[^\x00-\x7f\s∧·⋅×⊕∨∐⨿⊔¬“„‘])++"
 _TOKEN = re.compile(rf"#.*|{QUOTED}|&&|\|\||(?P<word>{_LETTERS}(?:[.-]{_LETTERS})*+)|\S")
 _HINTS = {
+    "(": "; write & for series",
     "+": "; write | for parallel",
     "-": "; write ~ for not, and put a name with spaces in quotes",
 }

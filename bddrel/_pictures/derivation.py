@@ -52,7 +52,7 @@ def draw_derivation(subject: Subject) -> Picture:
             y += 1.25 * LINE_HEIGHT * line.size
     pivots = [model.components[test] for test in diagram.tests[::-1]]
     notes = [
-        "Each node names its pivot, and gives the reliability h of the system that is left there.",
+        "Each node names its pivot, and gives h for the system that is left there.",
         LEGEND,
         f"The steps are those of explain(pivot={pivots!r}).",
     ]

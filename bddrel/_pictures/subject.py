@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from .._base.display import printable
 from .._base.figures import probability_text
+from .._base.names import bare_tuple
 from .._model.data import Probabilities
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
@@ -22,7 +23,7 @@ class Subject:
 
     def name(self, component: int, columns: int = 24) -> list[Line]:
         """Return a component's name."""
-        return wrapped(str(self.model.components[component]), columns, 4)
+        return wrapped(self._spelt(component), columns, 4)
 
     def label(self, component: int, columns: int = 24) -> list[Line]:
         """Return the model's own description of a component, if it has one."""
@@ -37,7 +38,7 @@ class Subject:
 
     def listed(self, components: list[int], columns: int) -> list[Line]:
         """Return the names of the first few of `components`, in small type."""
-        names = (str(self.model.components[index]) for index in components[: 2 * columns])
+        names = map(self._spelt, components[: 2 * columns])
         return wrapped(", ".join(names), columns, 2, 11, GREY)
 
     def hint(self, component: int) -> str:
@@ -48,6 +49,10 @@ class Subject:
     def title(self, kind: str) -> str:
         """Return the title of a picture of this system."""
         return kind if self.model.name is None else f"{kind} of {printable(self.model.name)}"
+
+    def _spelt(self, component: int) -> str:
+        name = self.model.components[component]
+        return bare_tuple(name) or str(name)
 
 
 def figure_line(side: str, value: object, complement: object) -> Line:

@@ -102,3 +102,9 @@ def test_limits():
         br.series([br.k_out_of_n(3, range(i, i + 5)) for i in range(0, 1000, 5)]).explain()
     with pytest.raises(br.ModelError, match="not a batch"):
         br.series("a", "b").explain([[0.5], [0.6]])
+
+
+def test_an_edge_reads_without_quotes_unless_it_needs_them():
+    derivation = br.series(("s", 1), ("s", "1")).explain()
+    assert str(derivation).endswith("h = p[s, 1] p[('s', '1')]")
+    assert r"p_{\mathrm{(s,\ 1)}}" in derivation.latex()

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from ..._base.names import Name
+from ..._base.names import Name, bare_tuple
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LATEX = {
@@ -99,11 +99,14 @@ class Text(Notation):
     )
 
     def name(self, name: Name) -> str:
-        return name if isinstance(name, str) and name.isidentifier() else repr(name)
+        is_word = isinstance(name, str) and name.isidentifier()
+        return str(name) if is_word else bare_tuple(name) or repr(name)
 
     def symbol(self, letter: str, name: Name) -> str:
         if isinstance(name, int) and name >= 0:
             return self.indexed(letter, name)
+        if bare := bare_tuple(name):
+            return f"{letter}[{bare[1:-1]}]"
         return f"{letter}_{name}" if self.name(name) == name else f"{letter}[{name!r}]"
 
     def signs(self, text: str) -> str:
@@ -142,7 +145,8 @@ class Latex(Notation):
     def name(self, name: Name) -> str:
         if isinstance(name, int):
             return str(name)
-        text = name if isinstance(name, str) and name.isprintable() else repr(name)
+        is_text = isinstance(name, str) and name.isprintable()
+        text = str(name) if is_text else bare_tuple(name) or repr(name)
         spelt = (_LATEX.get(c, c) if c.isascii() else f"\\text{{{c}}}" for c in text)
         return f"\\mathrm{{{''.join(spelt)}}}"
 
