@@ -9,6 +9,7 @@ import itertools
 import os
 import random
 import re
+import tempfile
 import time
 import zipfile
 from collections import Counter
@@ -18,6 +19,7 @@ import pytest
 
 import bddrel as br
 from bddrel._formats.sheet_writer import write_workbook
+from tests.event_trees.support import fire
 from tests.formats.open_psa_text import event, gate, model, ref, tag
 from tests.formats.test_stochastic import EXPRESSIONS, HISTOGRAM, define, group, use
 from tests.support import ROOT
@@ -31,6 +33,45 @@ a,fixed,0.1
 b,repairable,0.25,inf,24,per day,0.333333333
 c,,,,,,,2,1.5\n7,,,,5,FIT,0,,,100,50,90%
 """
+EVENT_TREE = b"""<opsa-mef><define-initiating-event name="I" event-tree="E"/>
+<define-event-tree name="E"><define-functional-event name="F"/><define-functional-event name="H"/>
+<define-sequence name="safe"/><define-sequence name="loss"><rule name="R"/></define-sequence>
+<define-sequence name="on"><event-tree name="L"/></define-sequence>
+<define-branch name="B"><fork functional-event="H">
+<path state="yes"><collect-formula><not><basic-event name="c"/></not></collect-formula>
+<sequence name="on"/></path>
+<path state="no"><collect-formula><basic-event name="c"/></collect-formula>
+<sequence name="loss"/></path></fork></define-branch>
+<initial-state><fork functional-event="F">
+<path state="yes"><collect-formula><not><gate name="G"/></not></collect-formula>
+<sequence name="safe"/></path>
+<path state="no"><if><test-initiating-event name="I"/><block>
+<set-house-event name="h"><constant value="true"/></set-house-event></block></if>
+<collect-formula><gate name="G"/></collect-formula><branch name="B"/></path>
+</fork></initial-state></define-event-tree>
+<define-event-tree name="L"><define-sequence name="late"/><initial-state>
+<collect-expression><float value="0.5"/></collect-expression><sequence name="late"/>
+</initial-state></define-event-tree>
+<define-rule name="R"><collect-formula><basic-event name="b"/></collect-formula></define-rule>
+<define-alignment name="A"><define-phase name="P" time-fraction="1">
+<set-house-event name="h"><constant value="false"/></set-house-event></define-phase>
+</define-alignment>
+<define-substitution name="X"><hypothesis><and><basic-event name="a"/><basic-event name="c"/></and>
+</hypothesis><target><constant value="false"/></target></define-substitution>
+<define-fault-tree name="T"><define-gate name="G"><or><basic-event name="a"/>
+<and><basic-event name="b"/><house-event name="h"/></and></or></define-gate></define-fault-tree>
+<model-data><define-house-event name="h"><constant value="false"/></define-house-event>
+<define-basic-event name="a"><float value="0.1"/></define-basic-event>
+<define-basic-event name="b"><float value="0.2"/></define-basic-event>
+<define-basic-event name="c"><float value="0.3"/></define-basic-event></model-data></opsa-mef>"""
+
+
+def saved(thing):
+    with tempfile.TemporaryDirectory() as folder:
+        thing.save(path := Path(folder, "saved.json"))
+        return path.read_bytes()
+
+
 WORKBOOKS = {"tree.xlsx": TREE, "data.xlsx": DATA}
 SAMPLES = {
     **{
@@ -38,6 +79,9 @@ SAMPLES = {
         for name in ("cooling.xml", "bridge.paths", "brakes.dft", "server.formula")
     },
     "version_1.json": Path(__file__).with_name("version_1.json").read_bytes(),
+    "version_2.json": Path(__file__).with_name("version_2.json").read_bytes(),
+    "events.xml": EVENT_TREE,
+    "events.json": saved(fire()),
     "links.csv": b'Links\nfrom;to;p\nA;B;0,9\n"B";C;90%\nC;A;0,8\n',
     "lives.csv": b"Site A,Site B,MTBF (days),mttr,one way,name\nA,B,10,2.5,no,x\nB,C,1e3,4,yes,y\n",
     "bare.edges": b"# A ring\n1 2 {'p': 0.5}\n2 3 {}\n3 1 {'rate': 2}\n",
@@ -116,6 +160,12 @@ def packed(parts, rng=None):
 def systems(path):
     if path.stem == "data":
         return [br.parse("a & b | c & 7").with_data(table=path)]
+    if path.stem == "events":
+        trees = br.load_event_trees(path).values()
+        for tree in trees:
+            assert all(value >= 0 for value in tree.probabilities(t=10).values())
+            tree.save(path.with_name("again.json"))
+        return [system for tree in trees for system in tree.sequences.values()]
     return br.load_all(path).values()
 
 

@@ -206,6 +206,14 @@ def test_version_1_still_loads():
     assert system.reliability({("t", "s"): 1}, t=10) == pytest.approx(expected / links)
 
 
+def test_version_2_still_loads():
+    system = br.load(SAMPLE.with_name("version_2.json"))
+    pumps, ring, valve = 1 - 0.018019, 1 - 0.5 * 0.75, math.exp(-0.09 * 0.5 - 0.01 * 1.5)
+    assert system.reliability(t=150) == pytest.approx(pumps * ring * valve, rel=1e-12)
+    idle = system.with_house_events({"on-test": False})
+    assert idle.reliability(t=150) == pytest.approx(pumps * ring, rel=1e-12)
+
+
 @pytest.mark.parametrize("ending", ["json", "xml"])
 def test_a_shared_parameter_stays_shared(write, folder, ending):
     document = json.loads(SAMPLE.read_text())
