@@ -4,12 +4,15 @@ import doctest
 import inspect
 import pickle
 import re
+import subprocess
+import sys
 from collections.abc import Mapping
 
 import pytest
 import sympy
 
 import bddrel as br
+from tests.support import ROOT
 
 PRIVATE = re.compile(r"bddrel\._|\b_[a-z_]+\.[a-zA-Z]| object at 0x")
 CLASSES = {name: getattr(br.results, name) for name in br.results.__all__}
@@ -129,3 +132,15 @@ def test_errors_print_under_public_names():
     for caught in (unknown, memory):
         assert "._" not in repr(caught.type)
         assert type(pickle.loads(pickle.dumps(caught.value))) is caught.type
+
+
+def test_no_module_needs_the_public_names_to_be_loaded():
+    """A dataclass looks up the module that its body claims, and users seldom import this one."""
+    script = """
+import importlib, pkgutil, sys, bddrel
+for module in pkgutil.walk_packages(bddrel.__path__, "bddrel."):
+    if module.name.startswith("bddrel._") and "__main__" not in module.name:
+        importlib.import_module(module.name)
+assert "bddrel.results" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)

@@ -57,8 +57,6 @@ class Bounds:
       unreliability from 0.01 to 0.19
     """
 
-    __module__ = "bddrel.results"
-
     lower: Any
     upper: Any
     unreliability: tuple[Any, Any]
@@ -86,6 +84,9 @@ class Bounds:
 
     def _repr_html_(self) -> str:
         return lines_html(self._lines())
+
+
+Bounds.__module__ = "bddrel.results"
 
 
 def _span(lower: Any, upper: Any, complement_lower: Any, complement_upper: Any) -> str:

@@ -57,8 +57,6 @@ class Uncertainty:
     (0.1, 0.19)
     """
 
-    __module__ = "bddrel.results"
-
     samples: Array = field(repr=False)
     seed: int
     clipped: int = 0
@@ -105,6 +103,9 @@ class Uncertainty:
             f"<Uncertainty: mean {self._what} {self.mean:.4g} ± {self.standard_error:.2g}, "
             f"90% in [{low:.4g}, {high:.4g}], {len(self.samples):,} samples{clipped}>"
         )
+
+
+Uncertainty.__module__ = "bddrel.results"
 
 
 def uncertainty(

@@ -52,8 +52,6 @@ class Crosscheck:
     (True, 0.5)
     """
 
-    __module__ = "bddrel.results"
-
     reliability: dict[str, Any]
     unreliability: dict[str, Any]
     monte_carlo: Estimate
@@ -135,6 +133,9 @@ class Crosscheck:
         rows += [f"<td>{'</td><td>'.join(row)}</td>" for row in self._rows()]
         remarks = "<br>".join(map(html.escape, self._remarks()))
         return f"<div><table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{remarks}</p></div>"
+
+
+Crosscheck.__module__ = "bddrel.results"
 
 
 def crosscheck(

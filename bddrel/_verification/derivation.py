@@ -52,8 +52,6 @@ class Derivation:
         h = p₁p₂ = 0.81
     """
 
-    __module__ = "bddrel.results"
-
     reliability: Any
     _text: _Lines
     _latex: _Lines
@@ -96,6 +94,9 @@ class Derivation:
 
     def _repr_latex_(self) -> str:
         return environment(_brief(self._latex, r"\text{{({:,} more lines; print it for all)}}"))
+
+
+Derivation.__module__ = "bddrel.results"
 
 
 def derive(

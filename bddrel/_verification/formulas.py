@@ -50,8 +50,6 @@ class FormulaCheck:
     (False, (0.5, 0.5), 0.75, 1.0)
     """
 
-    __module__ = "bddrel.results"
-
     agree: bool
     witness: tuple[Any, ...] | None = None
     expected: Any = None
@@ -73,6 +71,9 @@ class FormulaCheck:
             f"The formula is wrong at p = {point}: it gives {number_text(self.found, 10)}, but "
             f"the reliability is {number_text(self.expected, 10)} (an error of {error})."
         )
+
+
+FormulaCheck.__module__ = "bddrel.results"
 
 
 def check_formula(components: Sequence[Name], diagram: Diagram, f: Any) -> FormulaCheck:
