@@ -20,7 +20,7 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch, capsys):
-    if page.name == "pictures.md" and not shutil.which("dot"):
+    if page.name in ("pictures.md", "own-tree.md") and not shutil.which("dot"):
         pytest.skip("Graphviz is not installed")
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     monkeypatch.chdir(tmp_path)
