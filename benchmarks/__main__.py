@@ -3,11 +3,29 @@
 import shutil
 import sys
 
-from benchmarks import cut_sets, engineering, event_trees, fault_trees, networks, scaling, theory
+from benchmarks import (
+    cut_sets,
+    engineering,
+    event_trees,
+    fault_trees,
+    networks,
+    scaling,
+    theory,
+    wide,
+)
 from tests.support import DATA
 
 if __name__ == "__main__":
     if not DATA.is_dir() or shutil.which("scram") is None:
         sys.exit(f"the benchmarks need SCRAM, and the public models in {DATA}")
-    for benchmark in (fault_trees, event_trees, cut_sets, networks, theory, engineering, scaling):
+    for benchmark in (
+        fault_trees,
+        wide,
+        event_trees,
+        cut_sets,
+        networks,
+        theory,
+        engineering,
+        scaling,
+    ):
         benchmark.main()

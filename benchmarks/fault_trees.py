@@ -1,8 +1,9 @@
-"""Fault trees beside SCRAM, from reading the file to probability and importance.
+"""Fault trees beside SCRAM and the last release, from the file to probability and importance.
 
-Run as `python -m benchmarks.fault_trees`. The kernels are compiled and loaded before the clock
-starts, except in the rows for whole commands, which load them each time. Every result is checked
-against the reference values. The time of each tree goes to standard error.
+Run as `python -m benchmarks.fault_trees`, with `aralia` or `reactor` for one set. Each tree is
+timed at the better of two passes in one process, so the loading of kernels is left out, except in
+the rows for whole commands. Every result is checked against the reference values. The time of each
+tree goes to standard error.
 """
 
 import math
@@ -13,12 +14,21 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import bddrel as br
-from benchmarks.measuring import command_seconds, heading, show, show_ratio, timed
+from benchmarks.measuring import (
+    RELEASE,
+    capped,
+    chosen_parts,
+    command_seconds,
+    heading,
+    show,
+    show_ratio,
+    timed,
+)
 from tests.support import DATA, reference_rows
 
 SCRAM = ("scram", "--bdd", "--probability", "true", "--importance", "true", "-l", "1")
 OURS = (sys.executable, "-m", "bddrel", "analyze", "--only", "probability,importance")
-SCRAM_CAP = 60
+SCRAM_CAP, SET_CAP = 60, 600  # seconds
 LARGE = 100  # events
 
 
@@ -34,9 +44,22 @@ def analysis_seconds(path, expected):
     return seconds
 
 
+def each_tree(trees):
+    """Return the least seconds of each tree, and their sum."""
+    runs = [[analysis_seconds(*tree) for tree in trees.items()] for _ in range(2)]
+    least = [min(times) for times in zip(*runs, strict=True)]
+    return least, sum(least)
+
+
 def shuffled(path, folder):
-    """Copy a file with its definitions and every gate's arguments in a random order."""
+    """Copy a file with new names, and its definitions and arguments in a random order."""
     tree, rng = ElementTree.parse(path), random.Random(path.name)
+    named = [element for element in tree.iter() if element.tag.endswith(("gate", "event"))]
+    old = sorted({element.get("name").split(".")[-1] for element in named})
+    new = dict(zip(old, rng.sample(range(len(old)), len(old)), strict=True))
+    for element in named:
+        *container, name = element.get("name").split(".")
+        element.set("name", ".".join([*container, f"n{new[name]}"]))
     for element in tree.iter():
         if element.tag in ("and", "or", "xor", "atleast", "define-fault-tree"):
             element[:] = rng.sample(list(element), len(element))
@@ -76,34 +99,43 @@ def large_reactor_trees(folder):
 
 
 def compare(title, trees, folder, share, target):
-    for path, expected in trees.items():
-        analysis_seconds(path, expected)
-    times = []
-    for path, expected in trees.items():
-        peer = command_seconds(*SCRAM, path, cap=SCRAM_CAP)
-        own, mixed = (analysis_seconds(p, expected) for p in (path, shuffled(path, folder)))
-        times.append((peer, own, mixed, command_seconds(*OURS, path)))
-        print(path.stem, *(f"{seconds:.3f}" for seconds in times[-1]), file=sys.stderr)
-    peer, own, mixed, whole = map(sum, zip(*times, strict=True))
-    stopped = sum(row[0] >= SCRAM_CAP for row in times)
+    mixed = {shuffled(path, folder): expected for path, expected in trees.items()}
+    own, old, mixed = (
+        capped(each_tree, chosen, seconds=SET_CAP, released=released)
+        for chosen, released in ((trees, False), (trees, True), (mixed, False))
+    )
+    if math.isinf(own.seconds):
+        sys.exit(f"the {title} gave a wrong result, or did not finish")
+    peer = [command_seconds(*SCRAM, path, cap=SCRAM_CAP) for path in trees]
+    whole = [command_seconds(*OURS, path) for path in trees]
+    rows = list(zip(trees, own.value, peer, whole, strict=True))
+    for path, *times in rows:
+        print(path.stem, *(f"{seconds:.3f}" for seconds in times), file=sys.stderr)
+    stopped = sum(seconds >= SCRAM_CAP for seconds in peer)
     note = f"; SCRAM was stopped on {stopped}" if stopped else ""
-    show_ratio(f"{len(trees)} {title}, in one process{note}", own, peer, share, target)
-    path, worst = max(zip(trees, times, strict=True), key=lambda pair: pair[1][1] / pair[1][0])
-    show_ratio(f"The worst of them, {path.stem}", worst[1], worst[0], 1, "no slower")
-    ratio = f"{mixed:.3g} s ({mixed / own:.2f} times)"
-    show("The same, shuffled", ratio, "", "at most double", mixed <= 2 * own)
-    show_ratio("The same, each as a whole command", whole, peer)
-    wins = sum(row[0] < row[3] for row in times)
+    show_ratio(f"{len(trees)} {title}, in one process{note}", own.seconds, sum(peer), share, target)
+    path, ours, theirs, _ = max(rows, key=lambda row: row[1] / row[2])
+    show_ratio(f"The worst of them, {path.stem}", ours, theirs, 1, "no slower")
+    show_ratio(f"All of them, beside {RELEASE}", own.seconds, old.seconds, 1, "no slower")
+    ratio = f"{mixed.seconds:.3g} s ({mixed.seconds / own.seconds:.2f} times)"
+    met = mixed.seconds <= 2 * own.seconds
+    show("The same, renamed and shuffled", ratio, "", "at most double", met)
+    show_ratio("The same, each as a whole command", sum(whole), sum(peer))
+    wins = sum(row[2] < row[3] for row in rows)
     show("Trees on which SCRAM's command is the quicker", "", f"{wins} of {len(trees)}")
 
 
-def main():
+def main(*parts):
+    parts = chosen_parts(parts, "aralia", "reactor")
     heading("SCRAM")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        compare("Aralia trees", aralia_trees(), folder, 1 / 5, "a fifth")
-        compare("large reactor trees", large_reactor_trees(folder), folder, 1 / 20, "a twentieth")
+        if "aralia" in parts:
+            compare("Aralia trees", aralia_trees(), folder, 1 / 10, "a tenth")
+        if "reactor" in parts:
+            trees = large_reactor_trees(folder)
+            compare("large reactor trees", trees, folder, 1 / 20, "a twentieth")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

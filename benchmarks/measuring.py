@@ -109,6 +109,13 @@ def _measure(connection, function, args, released):
     connection.send((value, seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
 
 
+def chosen_parts(named, *known):
+    """Return the parts of a benchmark that were named on its command line, or else all."""
+    if unknown := set(named).difference(known):
+        sys.exit(f"no part is called {', '.join(sorted(unknown))}; there are {', '.join(known)}")
+    return named or known
+
+
 def duration(seconds):
     return f"{seconds:.3g} s" if math.isfinite(seconds) else "did not finish"
 
