@@ -39,8 +39,8 @@ def addends(tree: Tree, sequences: Sequence[str]) -> list[Addend]:
     for term in tree.terms.started:
         if term.sequence in wanted and (literal := image_of(term.literal, image)) != TRUE:
             checkpoint()
-            structure, nodes = part_under(formula, literal, lambda _: False)
-            found.append(Addend(term, structure, np.array(nodes, np.intp) - 1))
+            structure, inputs = part_under(formula, literal, lambda _: False)
+            found.append(Addend(term, structure, np.array(inputs, np.intp).ravel() // 2 - 1))
     return found
 
 

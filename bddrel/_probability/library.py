@@ -3,42 +3,56 @@
 from __future__ import annotations
 
 import threading
-from collections import OrderedDict
-from collections.abc import Callable
+from collections import OrderedDict, defaultdict
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from .._base.options import current_options
 from .._compiler.canonical import canonical
 from .._compiler.rewrite import merge_nested
-from .._model.formula import FALSE, Formula, Gate, image_of, mapped, variable
+from .._model.formula import FALSE, Formula, Gate, Op, image_of, mapped, variable
 from .structure_function import StructureFunction
 
 _CAPACITY = 8_000_000  # in nodes of diagrams, or what takes as much room: about 100 MB
 
 
 class Part(NamedTuple):
-    """A function, and the node of the larger formula that each of its variables stands for."""
+    """A function. Each of its variables is a conjunction of literals of the larger formula."""
 
     structure: StructureFunction
-    inputs: list[int]
+    inputs: list[list[int]]
 
 
-def part_under(formula: Formula, literal: int, is_input: Callable[[int], object]) -> Part:
-    """Return a literal of a formula in normal form as a function of the nodes that `is_input`."""
-    part, inputs = _cut_out(formula, literal, is_input)
-    structure, order = _LIBRARY.get(part)
+def part_under(
+    formula: Formula, literal: int, is_input: Callable[[int], object], pooled: bool = False
+) -> Part:
+    """Return a literal of a formula in normal form as a function of the nodes that `is_input`.
+
+    If `pooled`, inputs that only occur side by side are one variable. Trees that differ in a few
+    such events then have the same shape.
+    """
+    nodes, gates = _walk(formula, literal >> 1, is_input)
+    inputs = _pools(nodes, gates.values()) if pooled else [[2 * node] for node in nodes]
+    image = {0: FALSE}
+    for place, pool in enumerate(inputs):
+        image |= {member >> 1: variable(place) ^ member & 1 for member in pool}
+    image |= {node: variable(place) for place, node in enumerate(gates, len(inputs))}
+    copies = [Gate(g.op, mapped(g.args, image), g.k, g.block) for g in gates.values()]
+    if len(inputs) < len(nodes):
+        copies = [Gate(g.op, (*dict.fromkeys(g.args),)) if g.op is Op.AND else g for g in copies]
+    structure, order = _LIBRARY.get(Formula(len(inputs), tuple(copies), image_of(literal, image)))
     return Part(structure, [inputs[index] for index in order])
 
 
-def _cut_out(
-    formula: Formula, literal: int, is_input: Callable[[int], object]
-) -> tuple[Formula, list[int]]:
-    """Number by a walk from the top, so that the numbers do not depend on what else there is."""
-    root, first = literal >> 1, formula.n + 1
-    inputs, inner, seen, pending = [], [], {0}, [root]
+def _walk(
+    formula: Formula, root: int, is_input: Callable[[int], object]
+) -> tuple[list[int], dict[int, Gate]]:
+    """Return the inputs and the gates, in an order that does not depend on what else there is."""
+    first = formula.n + 1
+    inputs, gates, seen, pending = [], {}, {0}, [root]
     while pending:
         if (node := pending.pop()) < 0:
-            inner.append(-node)
+            gates[-node] = formula.gates[-node - first]
         elif node not in seen:
             seen.add(node)
             if node < first or (node != root and is_input(node)):
@@ -46,10 +60,23 @@ def _cut_out(
             else:
                 pending.append(-node)
                 pending += [arg >> 1 for arg in formula.gates[node - first].args]
-    image = {0: FALSE} | {node: variable(place) for place, node in enumerate(inputs + inner)}
-    gates = (formula.gates[node - first] for node in inner)
-    copies = tuple([Gate(g.op, mapped(g.args, image), g.k, g.block) for g in gates])
-    return Formula(len(inputs), copies, image_of(literal, image)), inputs
+    return inputs, gates
+
+
+def _pools(inputs: list[int], gates: Iterable[Gate]) -> list[list[int]]:
+    """Gather the inputs that have one sign, and are arguments of just the same conjunctions."""
+    users: defaultdict[int, list[int]] = defaultdict(list)
+    for number, gate in enumerate(gates):
+        for arg in gate.args:
+            users[arg].append(number)
+            if gate.op is not Op.AND:
+                users[arg ^ 1].append(number)
+    pools: defaultdict[object, list[int]] = defaultdict(list)
+    for node in inputs:
+        plain, negated = users[2 * node], users[2 * node + 1]
+        key = node if plain and negated else tuple(plain or negated)
+        pools[key].append(2 * node + (not plain))
+    return list(pools.values())
 
 
 class _Library:
@@ -81,7 +108,7 @@ class _Library:
         with self._lock:
             self._known[key] = found
             self._added += 1
-            if self._added % 8 == 0:
+            if self._added % 32 == 0:
                 self._trim()
         return found
 

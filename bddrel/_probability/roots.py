@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -25,12 +26,11 @@ class Roots:
     def __init__(self, formula: Formula, p: Array, q: Array) -> None:
         writer, self._image = normal_images(formula, certain_states(p, q))
         self._formula = Formula(formula.n, tuple(writer.gates), FALSE)
-        zero = np.zeros(p.shape[:-1], p.dtype)
+        zero = np.zeros(p.shape[:-1], p.dtype)[()]
         # The probability that each literal is false, once it is known.
         self._false: dict[int, Array] = {FALSE: zero + 1, TRUE: zero}
-        for index in range(formula.n):
-            self._false[variable(index)] = q[..., index]
-            self._false[variable(index) ^ 1] = p[..., index]
+        for first, side in ((variable(0), q), (variable(0) ^ 1, p)):
+            self._false.update(zip(itertools.count(first, 2), np.moveaxis(side, -1, 0)))
         self._dtype = p.dtype
         self._shared_under, self._independent = _sharing(self._formula)
         self._parts: dict[int, Part] = {}
@@ -46,34 +46,32 @@ class Roots:
             gate = self._formula.gate_of(literal)
             assert gate is not None
             is_direct = gate.op is Op.AND and literal >> 1 in self._independent
-            inputs = gate.args if is_direct else [2 * x for x in self._part(literal >> 1).inputs]
-            if missing := [
-                a ^ side for a in inputs for side in (0, 1) if a ^ side not in self._false
-            ]:
+            pools = [gate.args] if is_direct else self._part(literal >> 1).inputs
+            sides = (a ^ side for pool in pools for a in pool for side in (0, 1))
+            if missing := [side for side in sides if side not in self._false]:
                 pending += missing
             elif is_direct:
-                self._conjoin(literal & ~1, inputs)
+                self._false[literal | 1], self._false[literal & ~1] = self._conjoined(gate.args)
             else:
-                p, q = (
-                    np.stack([np.asarray(self._false[a ^ side], self._dtype) for a in inputs], -1)
-                    for side in (1, 0)
-                )
+                columns = zip(*map(self._conjoined, pools), strict=True)
+                p, q = (np.moveaxis(np.array(column, self._dtype), 0, -1) for column in columns)
                 found = self._part(literal >> 1).structure.probability(p, q, literal & 1)
-                self._false[literal] = np.reshape(found, p.shape[:-1])
+                self._false[literal] = np.reshape(found, p.shape[:-1])[()]
         return np.asarray(self._false[wanted], self._dtype)
 
-    def _conjoin(self, literal: int, args: Iterable[int]) -> None:
-        true, false = self._false[FALSE], self._false[TRUE]
-        for arg in args:
+    def _conjoined(self, args: Sequence[int]) -> tuple[Array, Array]:
+        """Return the probabilities that independent literals are all true, and that one is not."""
+        true, false = self._false[args[0] ^ 1], self._false[args[0]]
+        for arg in args[1:]:
             true, false = true * self._false[arg ^ 1], false + true * self._false[arg]
-        self._false[literal], self._false[literal ^ 1] = false, true
+        return true, false
 
     def _part(self, root: int) -> Part:
         """Return a gate as a function of independent nodes."""
         if root not in self._parts:
             is_alone = root in self._independent
             self._parts[root] = part_under(
-                self._formula, 2 * root, lambda node: is_alone or not self._shared_under[node]
+                self._formula, 2 * root, lambda x: is_alone or not self._shared_under[x], True
             )
         return self._parts[root]
 

@@ -61,4 +61,4 @@ class CuddEngine:
 
     def export(self, function: Any) -> Exported:
         self._manager.configure(max_memory=sys.maxsize)
-        return exported(lambda path: self._manager.dump(path, [function]), self._levels)
+        return exported(lambda path: self._manager.dump(path, [function], "dddmp"), self._levels)

@@ -1,7 +1,9 @@
 """Reading the DDDMP text that both engines write, which is much faster than walking their nodes."""
 
+import contextlib
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,10 +15,7 @@ def exported(write: Callable[[str], object], count: int) -> Exported:
 
     The engine has `count` variables, and its variable 0 is the program's top level.
     """
-    import tempfile
-
-    with tempfile.TemporaryDirectory(prefix="bddrel-") as folder:
-        path = os.path.join(folder, "function.dddmp")
+    with _scratch_file() as path:
         write(path)
         with open(path, encoding="ascii") as file:
             header = {}
@@ -39,3 +38,20 @@ def exported(write: Callable[[str], object], count: int) -> Exported:
         children[::2] = children[1::2] ^ 1
     root = int(header[".rootids"][0])
     return Exported(level, low, high, levels, 2 * abs(root) - 1 - (root < 0))
+
+
+@contextlib.contextmanager
+def _scratch_file() -> Iterator[str]:
+    """Give a file in memory where there are such: one on disk costs more than a small diagram."""
+    with contextlib.ExitStack() as stack:
+        path = ""
+        if sys.platform == "linux":
+            with contextlib.suppress(AttributeError, OSError):
+                stack.callback(os.close, descriptor := os.memfd_create("bddrel"))
+                path = f"/proc/self/fd/{descriptor}"
+        if not os.access(path, os.W_OK):
+            import tempfile
+
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="bddrel-"))
+            path = os.path.join(folder, "function.dddmp")
+        yield path
