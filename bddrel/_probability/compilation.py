@@ -7,11 +7,13 @@ import gc
 import time
 import weakref
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from typing import Protocol, TypeVar
 
 from .._base.errors import LimitError, OutOfMemoryError
 from .._base.limits import Once, active_budget
 from .._base.options import current_options
+from .._base.patience import GaveUpError, gave_up, is_impatient
 from .._base.remote import RemoteJob
 from .._compiler.compiler import Compiled, compile_formula
 from .._model.formula import Formula
@@ -22,6 +24,8 @@ _Found = TypeVar("_Found", covariant=True)
 # About half a second of building. A diagram that is done by then meets no rival.
 _RIVALS_JOIN_AT = 7_000_000
 _GROWTH = 3  # of the steps from one turn to the next
+# The usual effort: the steps of the diagram, and those of a rival's last turn alone.
+_USUAL_STEPS, _LAST_TURN = 60_000_000, 540_000_000
 
 
 class Rival(Protocol[_Found]):
@@ -48,6 +52,7 @@ class Compilation:
         self._failed_after = -1.0  # the seconds of the longest try that met a limit
         self._overflowed: tuple[object, str] = (None, "")  # when memory ran out, and the message
         self._overtaken_at = 0  # the most steps after which a rival has won
+        self._gave_up = False
 
     @staticmethod
     def link(tops: Iterable[Compilation]) -> None:
@@ -82,14 +87,16 @@ class Compilation:
         """
         try:
             return self._beside(rival)
-        except OutOfMemoryError as error:
-            overflow = error.with_traceback(None)
+        except (OutOfMemoryError, GaveUpError) as error:
+            failure = error.with_traceback(None)
         gc.collect()
-        steps = _RIVALS_JOIN_AT
+        steps = _USUAL_STEPS if isinstance(failure, GaveUpError) else _RIVALS_JOIN_AT
         while not rival.exhausted:
+            if is_impatient() and steps >= _LAST_TURN:
+                raise gave_up()
             if (answer := rival.take_turn(steps := _GROWTH * steps)) is not None:
                 return answer
-        raise overflow
+        raise failure
 
     def _beside(self, rival: Rival[_T]) -> _T | None:
         answers: list[_T] = []
@@ -113,6 +120,10 @@ class Compilation:
         chosen, started = current_options(), time.monotonic()
         if self._overflows():
             raise OutOfMemoryError(self._overflowed[1])
+        if is_impatient():
+            if self._gave_up or self._overtaken_at >= _USUAL_STEPS:
+                raise gave_up()
+            when_slow = partial(_give_up_in_the_end, when_slow)
         try:
             if chosen.executor is not None and len(self._siblings) > 1:
                 for top in (self, *self._siblings):
@@ -124,12 +135,20 @@ class Compilation:
             return compile_formula(self._formula, when_slow)
         except LimitError as error:
             self._failed_after = max(self._failed_after, time.monotonic() - started)
+            self._gave_up |= isinstance(error, GaveUpError)
             if isinstance(error, OutOfMemoryError):
                 self._overflowed = _memory_conditions(), str(error)
             raise
 
     def _overflows(self) -> bool:
         return self._overflowed[0] is not None and self._overflowed[0] == _memory_conditions()
+
+
+def _give_up_in_the_end(when_slow: Callable[[int], None] | None, steps: int) -> None:
+    if when_slow:
+        when_slow(steps)
+    if steps >= _USUAL_STEPS:
+        raise gave_up()
 
 
 def _memory_conditions() -> object:

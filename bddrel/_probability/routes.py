@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import time
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +13,7 @@ from .._base.errors import OutOfMemoryError
 from .._base.kernels import Array
 from .._base.limits import Once
 from .._base.options import current_options
+from .._base.patience import LOOSEST_ERROR, GaveUpError, is_impatient
 from .._base.proofs import record_error
 from .._bdd.probability import probability
 from .._compiler.simplify import normalised
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from .reduced_tree import EasyModules
 
 _ELIMINATION_JOINS_AT = 60_000_000  # steps of the diagram; planning alone takes seconds
+_LAST_ELIMINATION = 600_000_000  # steps, within the usual effort
 _WORTH_FOLDING = 100  # components
 
 
@@ -38,6 +41,7 @@ class Answer(NamedTuple):
     limits: Array | None = None  # from bounds: the lower ones on both outcomes, and the upper
     seconds: float = 0.0
     compiled: Compiled | None = None  # a diagram that holds for these data only
+    settled: bool = False  # for less than the tolerance, after the usual effort
 
 
 _BY_DIAGRAM = Answer("diagram")
@@ -103,13 +107,16 @@ class Routes:
             return None
         same = np.array_equal(kept[0], p) and np.array_equal(kept[1], q)
         close = 2 * kept[2].proved_error <= current_options().allowed_error
-        return kept[2] if same and close else None
+        return kept[2] if same and (close or (kept[2].settled and is_impatient())) else None
 
     def _race(self, p: Array, q: Array) -> Answer | None:
         started, rivals = time.perf_counter(), _Rivals(self, p, q)
         try:
             if (answer := self._compilation.race(rivals)) is None:
                 return None
+        except GaveUpError:
+            if (answer := rivals.last_word()) is None:
+                raise
         except OutOfMemoryError:
             answer = None
         if answer is None:
@@ -153,6 +160,15 @@ class _Rivals:
             return self._routes.by_elimination(steps, self._p, self._q)
         except OutOfMemoryError:  # which says nothing about the diagram
             return None
+
+    def last_word(self) -> Answer | None:
+        """Return a sum that is soon done or else the middle of the bounds, if they are near."""
+        with contextlib.suppress(OutOfMemoryError):
+            if answer := self._routes.by_elimination(_LAST_ELIMINATION, self._p, self._q):
+                return answer
+        if (found := self._bounds) is None or not found.settle(2 * LOOSEST_ERROR):
+            return None
+        return Answer("bounds", found.proved_error, found.outcomes, found.limits, settled=True)
 
     def _by_bounds(self, steps: int) -> Answer | None:
         if self.exhausted:

@@ -185,3 +185,12 @@ class ClosingBounds:
             self._brackets = None
             self._rows.pop()
         return not self._rows
+
+    def settle(self, width: float) -> bool:
+        """Take the last vector's bounds as they stand, and return true, if within `width`."""
+        if len(self._rows) != 1 or self._brackets is None or self._brackets.best.width > width:
+            return False
+        row, best = self._rows.pop(), self._brackets.best
+        self.outcomes[:, *row], self.limits[:, :, *row] = best.midpoints(), (best.lower, best.upper)
+        self.proved_error = max(self.proved_error, best.width / 2)
+        return True
