@@ -12,6 +12,7 @@ from .rewrite import factor_out, merge_nested, share_common_arguments, use_conte
 
 _MAX_ROUNDS = 16
 _WORTH_REPEATING = 0.97
+_WORTH_REWRITING = 160  # arguments; a smaller shape is built sooner than it is rewritten
 
 
 def normalised(formula: Formula, inputs: Sequence[int] | None = None) -> Formula:
@@ -46,13 +47,27 @@ def simplified(formula: Formula) -> Formula:
     return _rewritten(merge_nested(normalised(formula)))
 
 
+class Shape(Formula):
+    """A formula in normal form, numbered by its shape alone."""
+
+
+def shape_of(formula: Formula) -> tuple[Shape, list[int]]:
+    """Return what formulas that differ only in numbering share, and each variable's old index."""
+    formula, indices = canonical(merge_nested(normalised(formula)))
+    return Shape(formula.n, formula.gates, formula.top), indices
+
+
 @without_collection
 def prepared(formula: Formula) -> tuple[Formula, Sequence[int]]:
     """Return a formula simplified and ready to split, and the old index of each variable."""
-    formula = merge_nested(normalised(formula))
-    if max(use_counts(formula)) <= 1:  # with nothing shared, every gate is a module already
-        return formula, range(formula.n)
-    formula, indices = canonical(formula)
+    indices: Sequence[int] = range(formula.n)
+    if not isinstance(formula, Shape):
+        formula = merge_nested(normalised(formula))
+        if max(use_counts(formula)) <= 1:  # with nothing shared, every gate is a module already
+            return formula, indices
+        formula, indices = canonical(formula)
+    elif formula.size < _WORTH_REWRITING:
+        return formula, indices
     return with_independent_groups(_rewritten(formula)), indices
 
 

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from .._base.options import current_options
-from .._compiler.canonical import canonical
-from .._compiler.rewrite import merge_nested
+from .._compiler.simplify import shape_of
 from .._model.formula import FALSE, Formula, Gate, Op, image_of, mapped, variable
 from .structure_function import StructureFunction
 
@@ -92,7 +91,7 @@ class _Library:
         return self._kept(formula, "as written", lambda: self._by_shape(formula))
 
     def _by_shape(self, formula: Formula) -> tuple[StructureFunction, list[int]]:
-        shape, order = canonical(merge_nested(formula))
+        shape, order = shape_of(formula)
         order += sorted(set(range(formula.n)).difference(order))
         return self._kept(shape, "canonical", lambda: (StructureFunction(shape), []))[0], order
 
