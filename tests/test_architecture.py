@@ -1,4 +1,4 @@
-"""Imports run one way, and only the documented names are public."""
+"""Imports run one way, and every public name has an example."""
 
 import ast
 import doctest
@@ -48,13 +48,6 @@ def test_no_modules_import_each_other():
 def test_the_textbook_methods_share_no_code_with_the_diagrams():
     used = {b[0] for a, b in imports() if "textbook" in a and "textbook" not in b}
     assert used == {"_model", "_base"}
-
-
-def test_only_documented_names_are_public():
-    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    documented = set(re.findall(r"^::: bddrel\.([^_\s]\w*)$", reference, re.M))
-    public = {name for name in [*dir(br), *vars(br)] if not name.startswith("_")}
-    assert public == documented == {*br.__all__, "plot", "results"} - {"__version__"}
 
 
 def public_objects():

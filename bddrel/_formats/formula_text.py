@@ -19,6 +19,7 @@ _NEGATIONS = ("~", "!", "¬", "not")
 _FUNCTIONS = {"atleast": Op.ATLEAST, "k_out_of_n": Op.ATLEAST, "series": Op.AND, "parallel": Op.OR}
 _LETTERS = r"(?:\w|[^\x00-\x7f\s∧·⋅×⊕∨∐⨿⊔¬“„‘])++"
 _TOKEN = re.compile(rf"#.*|{QUOTED}|&&|\|\||(?P<word>{_LETTERS}(?:[.-]{_LETTERS})*+)|\S")
+_PRODUCT = re.compile(r"([xXp])_?[0-9₀-₉]+(?:\1_?[0-9₀-₉]+)+")  # x1x2, copied from a textbook
 _HINTS = {
     "(": "; write & for series",
     "+": "; write | for parallel",
@@ -107,6 +108,9 @@ class _Parser:
             raise self._unexpected(token, "a name")
         if not word.isidentifier():
             self._check_unusual(word, token.start())
+        if _PRODUCT.fullmatch(word):
+            advice = "write & between the factors of a product, or else put the name in quotes"
+            warn(f"{self._place(token.start())}: {word[:40]!r} is read as one component; {advice}")
         return self._builder.component(bare_name(word))
 
     def _check_unusual(self, word: str, start: int) -> None:

@@ -23,6 +23,7 @@ from .._probability.structure_function import StructureFunction
 from .coherence import named
 
 MAX_FORMATION_PATHS = 20
+_SHOWN_FORMATIONS = 10
 _MOST_SHOWN = 6  # components, for which every term is printed
 
 Members: TypeAlias = frozenset[Name]
@@ -242,6 +243,16 @@ class Formations(NamedTuple):
 
     odd: list[tuple[Members, ...]]
     even: list[tuple[Members, ...]]
+
+    def __repr__(self) -> str:
+        lines = [f"{len(self.odd):,} odd and {len(self.even):,} even formations"]
+        for parity, found in (("odd ", self.odd), ("even", self.even)):
+            for paths in found[:_SHOWN_FORMATIONS]:
+                texts = sorted(map(set_text, paths), key=lambda text: (len(text), text))
+                lines.append(f"  {parity} {' ∪ '.join(texts)}")
+            if len(found) > _SHOWN_FORMATIONS:
+                lines.append(f"  {parity} and {len(found) - _SHOWN_FORMATIONS:,} more")
+        return "\n".join(lines)
 
 
 Formations.__module__ = "bddrel.results"

@@ -83,6 +83,7 @@ def test_names(text, name):
         ("atleast(a, b)", "column 9: expected a whole number"),
         ("atleast(2)", "column 10"),
         ("a(b | c)", "operator missing"),
+        ("(a | b)(c | d)", "column 8.*write & for series"),
         ("(a, b)", "column 3"),
         ("a &\n& b", "line 2, column 1"),
         (None, "must be a string"),
@@ -91,6 +92,14 @@ def test_names(text, name):
 def test_errors_say_where(text, message):
     with pytest.raises(br.ModelError, match=message):
         br.parse(text)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("product", ["x2x3", "x₂x₃x₄", "x_2x_3"])
+def test_a_product_without_its_sign_gets_a_warning(product):
+    with pytest.warns(UserWarning, match="column 6.*read as one component"):
+        br.parse(f"x1 ∐ {product}")
+    assert len(br.parse(f'x1 ∐ "{product}" ∐ x1y2').components) == 3
 
 
 def test_depth_needs_no_recursion():

@@ -197,3 +197,10 @@ def test_the_polynomial_of_a_long_system_whose_paths_vary():
     n = 220
     counts = br.consecutive(2, n).polynomial().counts
     assert counts == tuple(math.comb(j + 1, n - j) for j in range(n + 1))
+
+
+def test_many_formations_print_briefly():
+    # Of the 41 graphs on four nodes with no isolated node, 22 have an odd number of edges.
+    lines = repr(br.k_out_of_n(2, range(4)).formations()).splitlines()
+    assert lines[0] == "22 odd and 19 even formations"
+    assert (lines[11], lines[-1]) == ("  odd  and 12 more", "  even and 9 more")

@@ -190,7 +190,9 @@ class _Narrator:
             if branch <= TRUE:
                 self._add(f"If {{}} {state}, the rest {'works' if branch else 'fails'}.", name)
             elif branch in self._numbers or not self._parts[branch].parts:
-                self._add(f"If {{}} {state}, what remains is {{}}.", name, self._name(branch))
+                is_component = branch not in self._numbers and not branch & 1
+                left = "component {}" if is_component else "{}"
+                self._add(f"If {{}} {state}, what remains is {left}.", name, self._name(branch))
             else:
                 self._add(f"If {{}} {state}:", name)
                 self._depth += 1
