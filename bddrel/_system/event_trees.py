@@ -336,6 +336,13 @@ class EventTree:
         limit : int, default 64
             How many paths to show.
 
+        Raises
+        ------
+        ModelError
+            For bad data or a batch of them, or a `limit` that is no positive whole number.
+        LimitError
+            If `limit` is over 2,000, or time or memory runs out.
+
         See Also
         --------
         probabilities, System.draw
