@@ -9,7 +9,6 @@ import itertools
 import os
 import random
 import re
-import tempfile
 import time
 import zipfile
 from collections import Counter
@@ -19,7 +18,6 @@ import pytest
 
 import bddrel as br
 from bddrel._formats.sheet_writer import write_workbook
-from tests.event_trees.support import fire
 from tests.formats.open_psa_text import event, gate, model, ref, tag
 from tests.formats.test_stochastic import EXPRESSIONS, HISTOGRAM, define, group, use
 from tests.support import ROOT
@@ -64,24 +62,18 @@ EVENT_TREE = b"""<opsa-mef><define-initiating-event name="I" event-tree="E"/>
 <define-basic-event name="a"><float value="0.1"/></define-basic-event>
 <define-basic-event name="b"><float value="0.2"/></define-basic-event>
 <define-basic-event name="c"><float value="0.3"/></define-basic-event></model-data></opsa-mef>"""
-
-
-def saved(thing):
-    with tempfile.TemporaryDirectory() as folder:
-        thing.save(path := Path(folder, "saved.json"))
-        return path.read_bytes()
-
-
+SAVED = Path(__file__).with_name("samples")
 WORKBOOKS = {"tree.xlsx": TREE, "data.xlsx": DATA}
 SAMPLES = {
     **{
         name: (ROOT / "docs" / "examples" / name).read_bytes()
         for name in ("cooling.xml", "bridge.paths", "brakes.dft", "server.formula")
     },
-    "version_1.json": Path(__file__).with_name("version_1.json").read_bytes(),
-    "version_2.json": Path(__file__).with_name("version_2.json").read_bytes(),
+    "version_1.json": (SAVED / "version_1" / "whole.json").read_bytes(),
+    "version_2.json": (SAVED / "version_2" / "laws.json").read_bytes(),
+    "groups.json": (SAVED / "version_2" / "tree.json").read_bytes(),
     "events.xml": EVENT_TREE,
-    "events.json": saved(fire()),
+    "events.json": (SAVED / "version_2" / "events.json").read_bytes(),
     "links.csv": b'Links\nfrom;to;p\nA;B;0,9\n"B";C;90%\nC;A;0,8\n',
     "lives.csv": b"Site A,Site B,MTBF (days),mttr,one way,name\nA,B,10,2.5,no,x\nB,C,1e3,4,yes,y\n",
     "bare.edges": b"# A ring\n1 2 {'p': 0.5}\n2 3 {}\n3 1 {'rate': 2}\n",
@@ -115,6 +107,7 @@ SAMPLES = {
         events={},
     ).encode(),
 }
+WITHOUT_DATA = ("bridge.paths", "server.formula", "bare.edges", "sets.txt")
 _PIECE = re.compile(rb'<[^<>]*>|"[^"\n]*"|\[[^\[\]]*\]|[\w.-]+|.', re.DOTALL)
 _WORD = re.compile(rb"[\w.-]+|.", re.DOTALL)
 _ODD = [b"-1", b"0", b"1", b"2", b"1e999", b"1e-999", b"9" * 30, b"9" * 5000, b"nan", b"null"]
@@ -174,7 +167,8 @@ def gives_a_result(path):
         for system in systems(path):
             assert 0 <= system.reliability(0.5) <= 1
             system.save(path.with_name("again.json"))
-            assert 0 <= system.unreliability(t=10) <= 1
+            if path.name not in WITHOUT_DATA:
+                assert 0 <= system.unreliability(t=10) <= 1
     except (br.ModelError, br.LimitError) as error:
         assert "\n" not in str(error)
         return False
@@ -186,9 +180,7 @@ def mutations(write, name, seed):
     write("part.xml", model(gate("T", ref("a"))))
     whole, rng = WORKBOOKS.get(name) or SAMPLES[name], random.Random(seed)
     parts = workbook(whole, write(name, b"")) if name in WORKBOOKS else None
-    assert all(
-        system.components for system in systems(write(name, packed(parts) if parts else whole))
-    )
+    assert gives_a_result(write(name, packed(parts) if parts else whole))
     while True:
         yield write(name, packed(parts, rng) if parts else damaged(whole, rng))
 

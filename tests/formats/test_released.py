@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+from math import exp
 from pathlib import Path
 
 import pytest
@@ -83,6 +84,41 @@ def test_version_2(ending):
     expected = {"top": 1 - (1 - pumps) * (1 - fans), "hot": fans, "no-fan": fans, "no-pump": pumps}
     assert dict(tree.gate_probabilities()) == approx(expected, rel=1e-12, abs=0)
     assert tree.with_house_events({"summer": False}).unreliability() == approx(pumps, 1e-12, 0)
+
+
+@pytest.mark.parametrize("ending", ["json", "pickle"])
+def test_version_2_has_every_law_and_gate(ending):
+    system = opened(SAMPLES / "version_2" / f"laws.{ending}")
+    # A test at 100 finds it failed or not. After repair at any s < 50, it must last until 150.
+    found = 1 - exp(-0.1)
+    mended = (1 - found) * exp(-0.05) + found * 0.5 / 0.499 * (exp(-0.05) - exp(-25))
+    tested = exp(-0.0009 * 10 - 0.0001 * 150)
+    repaired = 0.1 / 0.101 + (0.75 - 0.1 / 0.101) * exp(-0.101 * 150)
+    laws = mended * tested * repaired * exp(-0.15) * exp(-(0.1**2)) * 1.5 * exp(-0.5)
+    ring, threshold, both_u_and_v = 1 - 5 / 27, 0.75 * (1 - 0.25**2), 0.81
+    expected = laws * ring * threshold * both_u_and_v
+    assert system.reliability(t=150) == approx(expected, rel=1e-12, abs=0)
+    assert system.reliability({(1, 0): 1}, t=150) == approx(expected / ring, rel=1e-12, abs=0)
+    arrays = opened(SAMPLES / "version_2" / f"arrays.{ending}")
+    assert arrays.unreliability().tolist() == [0.05, 0.1]
+    deleted = opened(SAMPLES / "version_2" / f"substitution.{ending}")
+    assert deleted.unreliability() == approx(0.078, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("ending", ["json", "pickle"])
+def test_version_2_has_event_trees(ending):
+    def tree(name):
+        path = SAMPLES / "version_2" / f"{name}.{ending}"
+        return br.load_event_trees(path)["fire"] if ending == "json" else opened(path)
+
+    expected = {"safe": 0.00504, "evacuated": 0.00216, "damage": 0.00126, "loss": 0.00154}
+    assert dict(tree("frequency").frequencies()) == approx(expected, rel=1e-12, abs=0)
+    assert tree("frequency").end_states == {"damage": ("harm",), "loss": ("harm",)}
+    # The alarm fails with two of a, b and c, but never with both a and b. A loss has a factor 0.3.
+    expected = {"safe": 0.902, "loss": 0.078 * 0.3}
+    assert dict(tree("events").probabilities()) == approx(expected, rel=1e-12, abs=0)
+    expected = {"safe": 0.3 * 0.9 * 0.8, "loss": 0.078 * 0.3}  # here c is the initiating event
+    assert dict(tree("initiator").frequencies()) == approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("name", [*SYSTEMS, "tested"])
