@@ -99,6 +99,7 @@ class Fixed(Law):
 
     p: Any
     q: Any
+    cases: Any = None  # the index of the Series that the arrays came from
 
     def at(self, t: Array | None) -> tuple[Any, Any]:
         return self.p, self.q

@@ -15,7 +15,7 @@ from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
 from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed
 from .common_cause import CauseLaw
-from .labelled import Aligned, aligned, in_step
+from .labelled import Aligned, aligned, in_step, shared_cases
 from .model import Model
 from .symbols import Algebra, Symbolic, as_typed, has_symbols, law_of
 
@@ -79,7 +79,8 @@ def probabilities(
             *(np.broadcast_to(np.asarray(x, kind), shape) for x in (whole.p, whole.q))
         )
         return result if t is None else _over_times(result, as_times(t))
-    laws = complete_laws(_with_data(model, given, side, None))
+    model = _with_data(model, given, side, None)
+    laws, t = complete_laws(model), in_step(t, shared_cases(model), "t")
     times = None if t is None else as_times(t, laws)
     if symbols and any(map(_is_symbolic, laws.values())):
         return _in_symbols(laws, times)
@@ -253,10 +254,14 @@ def _given_laws(model: Model, given: Any, side: str) -> Law | dict[Name, Law]:
         return {}
     names = model.components
     if isinstance(given, Aligned):
-        return {
+        named = {
             names[place]: law_of(value, side, f"component {names[place]!r}")
             for place, value in given.values.items()
         }
+        for name, law in named.items() if given.index is not None else ():
+            if isinstance(law, Fixed) and np.ndim(law.p):
+                named[name] = replace(law, cases=given.index)
+        return named
     if has_symbols(given):
         table = np.array(given, object)
         _check_last_axis(table.shape, len(names), side)

@@ -59,6 +59,23 @@ def in_step(value: Any, index: Any, what: str) -> Any:
     return value.reindex(index)
 
 
+def shared_cases(model: Model) -> Any:
+    """Return the index of the Series in a model's data, refusing any that are out of step."""
+    first, shared = None, None
+    for name, law in model.laws.items():
+        if (cases := getattr(law, "cases", None)) is None or cases is shared:
+            continue
+        if shared is None:
+            first, shared = name, cases
+        elif not cases.equals(shared):
+            raise ModelError(
+                f"the values for component {name!r} have the index {brief_list(cases, 3)}, but "
+                f"those for {first!r} have {brief_list(shared, 3)}",
+                "put both in one order, or give them in one call",
+            )
+    return shared
+
+
 def states_of(model: Model, given: Any) -> Array:
     """Check one state or a batch of them, and return booleans shaped (..., n)."""
     names = model.components
@@ -95,7 +112,7 @@ def places_of(model: Model, names: Any) -> set[int]:
         raise ModelError(f"expected a set of components, not {names!r:.80}", _USE_EVALUATE)
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise ModelError(f"expected a set of components, not {names!r}")
-    listed = list(names)
+    listed = names.tolist() if isinstance(names, np.ndarray) and names.ndim == 1 else list(names)
     if listed and not isinstance(names, Set) and all(map(_is_state, listed)):
         distinct_names = {x for x in listed if x in model.places and not isinstance(x, bool)}
         if len(distinct_names) < len(listed) > 1 or _is_pandas(names):

@@ -240,6 +240,7 @@ def test_other_words_for_the_ends(read, header):
         ("a.csv", "s,a\na,b\nb,s\n", {"terminals": ["s", "a", "b"]}),
         ("a.csv", "Site A,Site B\nSite B,Site C\nSite C,Site A", {"format": "network"}),
         ("a.csv", "from_bus,to_bus\n1,2\n2,3\n1,3", {}),
+        ("a.csv", "Sending end,Receiving end\n1,2\n2,3\n1,3", {}),
         ("a.txt", "from,to\n1,2\n2,3\n1,3", {}),
         ("a.edges", "1 2 {}\n2 3 {'weight': 2}\n1 3 {}\n", {}),
     ],

@@ -81,6 +81,23 @@ def test_lifetimes_in_a_group():
         system.mttf()
 
 
+def test_alpha_factors_count_by_their_proportions():
+    with pytest.warns(UserWarning, match=r"add up to 0\.5, not 1"):
+        system = PAIR.with_common_cause(["a", "b"], alpha=(0.45, 0.05))
+    own, both = 0.1 * 0.9 / 1.1, 0.1 * 0.2 / 1.1
+    assert system.unreliability(q=0.1) == pytest.approx(both + (1 - both) * own**2, 1e-12, 0)
+
+
+def test_a_group_of_fourteen_with_every_level():
+    n = 14
+    system = br.series(range(n)).with_common_cause(range(n), alpha=[1 / n] * n)
+    weight = sum(range(1, n + 1))
+    expected = math.prod(
+        (1 - 0.1 * k / weight / math.comb(n - 1, k - 1)) ** math.comb(n, k) for k in range(1, n + 1)
+    )
+    assert system.reliability(q=0.1) == pytest.approx(expected, rel=1e-10, abs=0)
+
+
 def test_the_size_of_a_group():
     many = br.parallel(range(40))
     with pytest.raises(br.LimitError, match="65,535 events"):

@@ -72,6 +72,24 @@ def test_series_in_a_mapping_follow_the_first():
     assert found == close([0.5 * np.exp(-1), 1])
 
 
+def test_series_of_separate_calls_must_be_in_step():
+    a, b = pd.Series({"may": 0.5, "june": 1.0}), pd.Series({"june": 0.25, "may": 0.5})
+    stored = SYSTEM.with_data({"a": a, "c": 0})
+    joined = br.component("a").with_data({"a": a}) & br.component("b").with_data({"b": b})
+    for mixed in (
+        lambda: stored.reliability({"b": b}),
+        stored.with_data({"b": b}).importance,
+        joined.unreliability,
+    ):
+        with pytest.raises(br.ModelError, match=r"'b' have the index 'june', 'may'.*'a'"):
+            mixed()
+    assert stored.reliability({"b": b[::-1]}).tolist() == [0.25, 0.25]
+    assert stored.reliability({"b": b, "a": a}).tolist() == [0.25, 0.25]
+    ageing = stored.with_data(lifetimes={"b": br.Exponential(1)})
+    found = ageing.reliability(t=pd.Series({"june": 0.0, "may": 1.0}))
+    assert found == close([0.5 * np.exp(-1), 1])
+
+
 @pytest.mark.parametrize("method", [SYSTEM.reliability, SYSTEM.evaluate, SYSTEM.with_data])
 @pytest.mark.parametrize(
     ("given", "message"),

@@ -44,7 +44,8 @@ _COLUMNS = {
 }
 # Two headings that differ in just such a pair of words are the ends of an edge.
 _DIRECTIONS = (
-    "from-to source-target source-destination src-dst src-dest start-end origin-destination"
+    "from-to source-target source-destination src-dst src-dest start-end origin-destination "
+    "sending-receiving upstream-downstream"
 )
 _SIDES = "a-b a-z 1-2 0-1 i-j u-v f-t left-right"
 _NODE = (
