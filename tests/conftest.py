@@ -22,3 +22,13 @@ def approx(expected, rel=None, abs=None, nan_ok=False):
 
 
 pytest.approx = approx  # before any test imports it
+
+
+@pytest.fixture(autouse=True)
+def kernels_need_no_numba(monkeypatch):
+    """Fail on a kernel that cannot be translated, which users would see only as a slow start."""
+
+    def refuse(function, reason):
+        raise reason
+
+    monkeypatch.setattr("bddrel._base.kernels._by_numba", refuse)

@@ -1,10 +1,13 @@
-"""Hot loops written once: plain Python on small input, compiled by Numba on large.
+"""Hot loops written once: plain Python on small input, and machine code on large.
 
-A kernel allocates nothing: its caller passes every array in. That lets Numba drop reference
-counting, and lets the same source run on arrays of fractions or big integers.
+A kernel allocates nothing: its caller passes every array in. So its machine code needs no runtime,
+and the same source runs on arrays of fractions or big integers. It may use numbers, tuples, arrays
+and slices of them, `if`, `while`, `for`, and helpers marked `inlined`; `native/expressions.py`
+lists the functions. Its integers must fit 64 bits, and only `np.uint64` may wrap around.
 """
 
 import functools
+import os
 import sys
 import threading
 import time
@@ -19,14 +22,14 @@ from .limits import checkpoint, report
 Array: TypeAlias = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-# About what plain Python does in a tenth of the time that importing Numba takes.
+# About what plain Python does in the time that importing LLVM takes.
 PYTHON_STEPS = 20_000
 _TINY_STEPS = 500  # less than the Python around the call, however often it is made
-_IMPORT_SECONDS = 0.5
-_LOAD_SECONDS = 0.02
+_IMPORT_SECONDS = 0.05
+_LOAD_SECONDS = 0.002
 
 _unregistered: list[Callable[..., Any]] = []
-_compiling = threading.Lock()
+_loading: dict[int, threading.Lock] = {}  # by process, since a fork may copy a lock that is held
 
 
 def inlined(function: _F) -> _F:
@@ -38,21 +41,19 @@ def inlined(function: _F) -> _F:
 class Kernel:
     """A loop with a plain and a compiled form. Use it as a decorator."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Any) -> None:
         functools.update_wrapper(self, function)
         self.plain = function
-        self._dispatcher: Any = None
-        self._loader: threading.Thread | None = None
-        self._ready = False
+        self._forms: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._plain_seconds = 0.0
 
     def __call__(self, steps: float, *args: Any) -> Any:
         """Run on `args`, in the form that suits a job of about `steps` steps."""
-        if (steps <= _TINY_STEPS and not self._ready) or _holds_objects(args):
+        if (steps <= _TINY_STEPS and not self._forms) or _holds_objects(args):
             return self.plain(*args)
         # Many small jobs add up to a large one, which is then worth the cost of loading.
-        loading = _LOAD_SECONDS if "numba" in sys.modules else _IMPORT_SECONDS
-        if self._ready or steps > PYTHON_STEPS or self._plain_seconds > loading:
+        loading = _LOAD_SECONDS if "llvmlite.binding" in sys.modules else _IMPORT_SECONDS
+        if self._forms or steps > PYTHON_STEPS or self._plain_seconds > loading:
             return self.compiled(*args)
         started = time.perf_counter()
         result = self.plain(*args)
@@ -61,34 +62,43 @@ class Kernel:
 
     def compiled(self, *args: Any) -> Any:
         """Run the compiled form, without the GIL."""
-        if not self._ready:
-            # The first compilation takes seconds, and limits must hold meanwhile.
-            thread = self._loader
-            if thread is None or not thread.is_alive():
-                thread = threading.Thread(target=self._compile, args=(args,), name="bddrel-compile")
-                thread.start()
-                self._loader = thread
-            while thread.is_alive():
-                thread.join(0.05)
-                checkpoint()
-                report("compiling inner loops, which are kept for later runs")
-        return self._dispatcher(*args)
+        key = tuple(map(_form_of, args))
+        if key not in self._forms:
+            with _loading.setdefault(os.getpid(), threading.Lock()):
+                self._forms[key] = _machine_code(self.plain, args)
+            checkpoint()
+        return self._forms[key](*args)
 
-    def _compile(self, args: tuple[Any, ...]) -> None:
-        with _compiling:
-            import numba
-            from numba.extending import register_jitable
 
-            flags = {"_nrt": False, "error_model": "numpy"}
-            while _unregistered:
-                register_jitable(forceinline=True, **flags)(_unregistered.pop())
-            if self._dispatcher is None:
-                try:
-                    self._dispatcher = numba.njit(nogil=True, cache=True, **flags)(self.plain)
-                except RuntimeError:  # no folder can hold the cache
-                    self._dispatcher = numba.njit(nogil=True, **flags)(self.plain)
-            self._dispatcher.compile(tuple(map(numba.typeof, args)))
-            self._ready = True
+def _form_of(arg: Any) -> object:
+    """Return all that decides which machine code can take an argument."""
+    if isinstance(arg, np.ndarray):
+        return arg.dtype, arg.ndim, arg.flags.num
+    return arg if type(arg) is int and arg.bit_length() > 63 else type(arg)
+
+
+def _machine_code(function: Any, args: tuple[Any, ...]) -> Callable[..., Any]:
+    try:
+        from .native.loading import load
+
+        return load(function, args)
+    except MemoryError:
+        raise
+    except Exception as reason:  # whatever a platform lacks, Numba may still work there
+        return _by_numba(function, reason)
+
+
+def _by_numba(function: Any, reason: Exception) -> Callable[..., Any]:
+    """Compile for this process only: Numba's cache overlooks changes to helpers in other files."""
+    import numba
+    from numba.extending import register_jitable
+
+    report(f"compiling an inner loop with Numba, because of: {reason}")
+    flags = {"_nrt": False, "error_model": "numpy"}
+    while _unregistered:
+        register_jitable(forceinline=True, **flags)(_unregistered.pop())
+    compiled: Callable[..., Any] = numba.njit(nogil=True, **flags)(function)
+    return compiled
 
 
 def _holds_objects(args: tuple[Any, ...]) -> bool:
