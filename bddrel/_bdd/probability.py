@@ -75,7 +75,7 @@ def _sweep(
 
 
 def _sweep_with_numpy(diagram: Diagram, p: Array, q: Array) -> Array:
-    """Sweep a small batch level by level, which spares it the import of Numba."""
+    """Sweep a small batch level by level, which spares it the import of LLVM."""
     values = np.empty((diagram.size, 2, len(p)))
     values[:2] = np.eye(2)[:, :, None]
     for test, first, end in diagram.layers():

@@ -96,9 +96,8 @@ class Indexing(Arithmetic):
             return Value(BOOL, build.icmp_unsigned("!=", item, BYTE(0)))
         if kind.letter == "f":
             return Value(FLOAT, build.fpext(item, DOUBLE))
-        return Value(
-            item_kind(kind), (build.sext if kind.letter == "i" else build.zext)(item, WORD)
-        )
+        extend = build.sext if kind.letter == "i" else build.zext
+        return Value(item_kind(kind), extend(item, WORD))
 
     def _narrowed(self, value: Value, kind: ArrayKind) -> Any:
         build = self.builder

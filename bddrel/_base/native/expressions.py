@@ -85,7 +85,7 @@ class Expressions(Indexing):
     def indices(self, node: ast.expr) -> list[Index]:
         """Write what stands between square brackets."""
         return [
-            [end and self.value(end) for end in (index.lower, index.upper)]
+            [self.value(end) if end else None for end in (index.lower, index.upper)]
             if isinstance(index, ast.Slice) and index.step is None
             else self.value(index)
             for index in (node.elts if isinstance(node, ast.Tuple) else [node])
@@ -178,9 +178,8 @@ class Expressions(Indexing):
             if called is abs and only.kind == FLOAT:
                 return self.library("llvm.fabs.f64", only)
             if called is abs:
-                return self.choose(
-                    self.compare(ast.Lt, only, constant(0)), self.negated(only), only
-                )
+                negative = self.compare(ast.Lt, only, constant(0))
+                return self.choose(negative, self.negated(only), only)
             if called in _CASTS:
                 return Value(_CASTS[called], self.cast(only, _CASTS[called]))
             if called in _NUMPY_CASTS:

@@ -67,15 +67,22 @@ def item_kind(array: ArrayKind) -> str:
     return {"b": BOOL, "f": FLOAT}.get(array.letter, INT)
 
 
+def result_kind(*operands: Kind) -> str:
+    """Return the kind of a sum or a product."""
+    if not all(kind in NUMBERS for kind in operands):
+        raise UnsupportedError(f"arithmetic on {operands}")
+    return next(kind for kind in reversed(NUMBERS) if kind in operands)
+
+
 def common_kind(first: Kind, second: Kind) -> Kind:
-    """Return the kind that can stand for both."""
+    """Return the kind that can stand for both. None can for a signed and an unsigned integer."""
     if first == second:
         return first
-    if first in NUMBERS and second in NUMBERS:
-        return NUMBERS[max(NUMBERS.index(first), NUMBERS.index(second))]
-    if isinstance(first, ArrayKind) and isinstance(second, ArrayKind) and first[:3] == second[:3]:
-        return first._replace(writable=False)
-    tuples = isinstance(first, TupleKind) and isinstance(second, TupleKind)
-    if tuples and len(first[0]) == len(second[0]):  # type: ignore[arg-type]
-        return TupleKind(tuple(map(common_kind, first[0], second[0])))
+    if first in NUMBERS and second in NUMBERS and {first, second} != {INT, UINT}:
+        return result_kind(first, second)
+    match first, second:
+        case ArrayKind() as array, ArrayKind() if first[:3] == second[:3]:
+            return array._replace(writable=False)
+        case TupleKind(these), TupleKind(those) if len(these) == len(those):
+            return TupleKind(tuple(map(common_kind, these, those)))
     raise UnsupportedError(f"a value that is either {first} or {second}")

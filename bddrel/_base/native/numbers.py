@@ -18,6 +18,7 @@ from .kinds import (
     UnsupportedError,
     common_kind,
     number_kind,
+    result_kind,
 )
 
 WORD, BYTE, DOUBLE = ir.IntType(64), ir.IntType(8), ir.DoubleType()
@@ -105,7 +106,7 @@ class Arithmetic:
         if relation not in _RELATIONS:
             raise UnsupportedError(f"the comparison {relation.__name__}")
         build, sign = self.builder, _RELATIONS[relation]
-        kind = common_kind(common_kind(left.kind, right.kind), INT)
+        kind = result_kind(left.kind, right.kind, INT)
         a, b = self.cast(left, kind), self.cast(right, kind)
         if kind == FLOAT:
             return (build.fcmp_unordered if sign == "!=" else build.fcmp_ordered)(sign, a, b)
@@ -133,9 +134,9 @@ class Arithmetic:
         return Value(FLOAT, self.builder.call(function, [self.cast(v, FLOAT) for v in values]))
 
     def binary(self, op: type, left: Value, right: Value) -> Value:
-        build, kind = self.builder, common_kind(left.kind, right.kind)
+        build, kind = self.builder, result_kind(left.kind, right.kind)
         if kind != BOOL or op not in _ON_BITS:
-            kind = common_kind(kind, FLOAT if op is ast.Div else INT)
+            kind = result_kind(kind, FLOAT if op is ast.Div else INT)
         a, b = self.cast(left, kind), self.cast(right, kind)
         if kind == FLOAT:
             if op in _ON_FLOATS:
@@ -148,7 +149,7 @@ class Arithmetic:
             flags = ["nsw"] if kind == INT else []
             return Value(kind, getattr(build, _ON_INTEGERS[op])(a, b, flags=flags))
         elif op in (ast.LShift, ast.RShift):
-            return self._shifted(op, Value(common_kind(left.kind, INT), a), b)
+            return self._shifted(op, Value(result_kind(left.kind, INT), a), b)
         elif op in (ast.FloorDiv, ast.Mod):
             return Value(kind, self._divided(kind, a, b)[op is ast.Mod])
         raise UnsupportedError(f"the operator {op.__name__} on {kind}")
