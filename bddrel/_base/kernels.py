@@ -78,6 +78,8 @@ def _form_of(arg: Any) -> object:
 
 
 def _machine_code(function: Any, args: tuple[Any, ...]) -> Callable[..., Any]:
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        return np.errstate(over="ignore")(lambda *given: function(*given))  # hashes wrap around
     try:
         from .native.loading import load
 

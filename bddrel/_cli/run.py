@@ -66,6 +66,6 @@ def _run(argv: Sequence[str]) -> int:
 
 
 def _leave_now_if_busy(code: int) -> None:
-    """End the process without waiting for Numba, which cannot be stopped while it compiles."""
+    """End the process without waiting for threads that are still inside a kernel."""
     if any(thread.name.startswith("bddrel") for thread in threading.enumerate()):
         os._exit(code)  # all output has been flushed

@@ -1,8 +1,11 @@
 """Machine code must do what its Python source does, whatever state its cache is in."""
 
+import importlib.util
 import itertools
 import math
 import os
+import random
+import re
 import subprocess
 import sys
 import threading
@@ -85,6 +88,124 @@ def on_floats(pair, out):
 def test_floats():
     pairs = itertools.product(FLOATS, repeat=2)
     assert_same(on_floats, [(np.array(pair), np.zeros(23)) for pair in pairs])
+
+
+def every_function(x, n, out):
+    """A docstring is no statement."""
+    out[0], out[1], out[2], out[3] = np.exp(x), np.expm1(x), np.fabs(-x), math.fabs(-x)
+    out[4], out[5], out[6], out[7] = np.log(x), np.log1p(x), np.log2(x), np.log10(x)
+    out[8], out[9], out[10], out[11] = math.log1p(x), math.log10(x), np.sqrt(x), x**-1.5
+    out[12], out[13], out[14], out[15] = np.floor(-x), np.ceil(-x), math.sqrt(abs(n)), float(n)
+    out[16], out[17], out[18] = np.int8(np.int64(n)), np.int16(np.int64(n)), np.int32(np.int64(n))
+    out[19], out[20], out[21] = np.uint16(np.int64(n)), np.uint32(np.int64(n)), np.uint64(x)
+    out[22], out[23], out[24] = np.int64(-x), abs(n > 0) - (x > 1), -(n > 0)
+
+
+def test_every_function():
+    kernel = Kernel(every_function)
+    for x, n in itertools.product([1e-9, 0.5, 2.5, 300.0], [0, -1, 200, -70_000, 2**33 + 5]):
+        plain, compiled = np.zeros((2, 25))
+        every_function(x, n, plain)
+        kernel.compiled(x, n, compiled)
+        assert compiled == pytest.approx(plain, rel=1e-15)
+
+
+@inlined
+def counted(log, value):
+    log[0] += 1
+    log[log[0]] = value
+    return value
+
+
+def in_order(a, b, log):
+    log[counted(log, 30)] = counted(log, a) + counted(log, b)
+    log[counted(log, 31)] += (counted(log, a) and counted(log, b)) or counted(log, 7)
+    first = second = counted(log, a) < counted(log, b) < counted(log, 2)
+    (a, b), log[32 + a] = (b, a), first + second
+    last: int = counted(log, 5) if counted(log, a) else counted(log, 6)
+    for place in range(counted(log, 1), counted(log, 3)):
+        counted(log, place + last)
+    if a == b:
+        return
+
+
+def test_effects_happen_once_and_in_order():
+    assert_same(in_order, [(a, b, np.zeros(36, np.int64)) for a in range(3) for b in range(3)])
+
+
+class RandomProgram:
+    """Nested statements on three integers, a float and an array, all kept far from overflow."""
+
+    def __init__(self, seed):
+        self.pick = random.Random(seed).choice
+
+    def integer(self, depth=3):
+        if not depth:
+            return self.pick(["a", "b", "c", "a", "b", "c", "2", "(-3)", "0", "len(v)", "True"])
+        form = self.pick(
+            [
+                f"(# {op} #)"
+                for op in [
+                    "+",
+                    "-",
+                    "*",
+                    "&",
+                    "|",
+                    "^",
+                    "and",
+                    "or",
+                    "<",
+                    "<=",
+                    "==",
+                    "!=",
+                    ">",
+                    ">=",
+                ]
+            ]
+            + ["(# // (# or 3))", "(# % (# or -3))", "(# >> (# & 7))", "(# << (# & 3))", "(-#)"]
+            + ["(~(# + 0))", "(not #)", "(# if # else #)", "(# < # <= #)", "min(#, #)", "abs(#)"]
+            + ["max(#, #, #)", "int(v[# % 12 - 6])", "len(v[# + 0 : # + 0])", "(#, #)[# & 1]"]
+            + ["int(x * #)", "(x < #)", "math.floor(# / 4)", "first_multiple(#, 3)[0]"]
+        )
+        return re.sub("#", lambda _: self.integer(self.pick(range(depth))), form)
+
+    def block(self, depth, in_loop=False):
+        forms = ["$ = # % 41 - 20", "$, $ = # % 9, # % 7", "v[# % 6] += # % 5", "$ ^= # & 15"]
+        forms += ["x = x / 2 + # % 3", "v[# % 6], $ = $, int(v[-1]) % 9", "if # == 1: return #"]
+        forms += ["if #: break", "if #: continue"] * in_loop
+        nested = ["if #:", "if #:", "for $ in range(# % 5, # % 7 - 2, # % 5 - 2 or 1):"]
+        nested += ["for $ in (# % 4, # % 5):", "while v[0] < 40 and #:\n    v[0] += 9"]
+        for _ in range(self.pick([2, 3])):
+            form = self.pick(forms + nested * 2 * bool(depth))
+            line = re.sub(r"\$", lambda _: self.pick("abc"), form)
+            yield from re.sub("#", lambda _: self.integer(), line).split("\n")
+            if form in nested:
+                loops = in_loop or form != "if #:"
+                yield from (f"    {inner}" for inner in self.block(depth - 1, loops))
+                if form == "if #:":
+                    yield "else:"
+                    yield from (f"    {inner}" for inner in self.block(depth - 1, in_loop))
+
+
+def defined(folder, lines):
+    """Return the function `f`, from a file, since the translator reads source."""
+    path = folder / "written.py"
+    head = ["import math, numpy as np", f"from {__name__} import first_multiple"]
+    path.write_text("\n".join([*head, *lines, ""]))
+    spec = importlib.util.spec_from_file_location("written", path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.f
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(s, marks=pytest.mark.slow) for s in range(12, 300))]
+)
+def test_random_programs(tmp_path, seed):
+    body = [*RandomProgram(seed).block(3), "return a + 50 * b + 2500 * c + int(x * 64)"]
+    function = defined(tmp_path, ["def f(a, b, c, x, v):", *(f"    {line}" for line in body)])
+    starts = itertools.product([-7, 0, 1, 4], repeat=3)
+    assert_same(function, [(*start, 0.75, np.arange(6) - 2) for start in starts])
 
 
 @inlined
@@ -174,6 +295,35 @@ def total_of(array):
 def test_what_cannot_be_translated_faithfully_is_refused(function, argument):
     with pytest.raises(UnsupportedError):
         Kernel(function).compiled(argument)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        *("n ** 2", "n // 0.5", "n % 0.5", "0.5 & n", "~(n > 0)", "+n", "n @ n", "-1j", "n + ''"),
+        *("n is None", "n in (1, 2)", "(n, n) == (1, 2)", "(n,) + (n,)", "(n, n)[:1]", "[n]"),
+        *("v + v", "v == 0", "not v", "v[::2]", "v[v]", "v[0.5]", "v[n > 0]", "v[0, 0]", "v.T"),
+        *("v[None]", "v[...]", "v[:] = 0", "v += 1", "v[:2] += 1", "a, b = v", "a, *b = n, n"),
+        *("a, b = n, n, n", "n = v", "(m := n)", "min(v)", "min(n, 1, key=abs)", "round(0.5)"),
+        *("math.log(n, 2)", "int(v)", "np.float32(n)", "np.zeros(n)", "first_multiple(n)"),
+        *("first_multiple(n, of=2)", "lambda: n", "sum(i for i in v)", "assert n", "del n"),
+        *("raise ValueError", "global g", "import os", "yield n", "return v", "return n, n"),
+        *("m = m + 1", "for i in range(0.5): pass", "for i, j in enumerate(v): pass"),
+        *("for i in v: pass\n    else: pass", "while n: break\n    else: pass", "if n: return 1"),
+        *("try: pass\n    finally: pass", "with v: pass", "match n:\n        case _: pass"),
+    ],
+)
+def test_the_rest_of_python_is_refused(tmp_path, statement):
+    function = defined(tmp_path, ["def f(n, v):", f"    {statement}"])
+    with pytest.raises(UnsupportedError):
+        Kernel(function).compiled(3, np.arange(4))
+
+
+@pytest.mark.parametrize("parameters", ["n, m=1", "n, *, m=1", "n, /, m=1", "n, *m", "n, **m"])
+def test_parameters_that_a_call_leaves_out_are_refused(tmp_path, parameters):
+    function = defined(tmp_path, [f"def f({parameters}):", "    if n: m = 2", "    return m"])
+    with pytest.raises(UnsupportedError):
+        Kernel(function).compiled(0)
 
 
 def test_numba_takes_over_where_the_loader_fails(monkeypatch):
@@ -295,5 +445,10 @@ def test_a_folder_that_cannot_be_written_costs_only_time(project):
 
 def test_an_upgrade_under_a_running_process_changes_nothing(project):
     upgrade = "s = open('helper.py').read(); open('helper.py', 'w').write(s.replace('*', '-'))"
-    assert project.run(upgrade, NUMBA_DISABLE_JIT="1") == "21 numba"
-    assert project.run(NUMBA_DISABLE_JIT="1") == "9 made"
+    assert project.run(upgrade) == "21 numba"
+    assert project.run() == "9 made"
+
+
+def test_compiling_can_be_switched_off(project):
+    assert project.run(NUMBA_DISABLE_JIT="1") == "21 kept"  # that is, nothing was translated
+    assert not project.cache.exists()

@@ -150,10 +150,10 @@ def test_too_wide_a_network_is_refused_with_its_width(graph):
         br.from_network(graph).reliability(0.9)
 
 
-def test_a_small_network_does_not_import_numba():
+def test_a_small_network_does_not_import_llvm():
     code = (
         "import sys, bddrel, networkx\n"
         "bddrel.from_network(networkx.grid_2d_graph(4, 4), [(0, 0), (3, 3)]).reliability(0.9)\n"
-        "sys.exit('numba' in sys.modules)"
+        "sys.exit('llvmlite' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

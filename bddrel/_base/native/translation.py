@@ -22,7 +22,6 @@ from .kinds import (
     ArrayKind,
     Kind,
     Parameter,
-    TupleKind,
     UnsupportedError,
     common_kind,
 )
@@ -111,6 +110,9 @@ class _Body(Expressions):
     def write_all(self, definition: ast.FunctionDef) -> None:
         """Write the whole function."""
         names, first = [argument.arg for argument in definition.args.args], self.builder.block
+        given = definition.args
+        if given.posonlyargs or given.kwonlyargs or given.vararg or given.kwarg:
+            raise UnsupportedError(f"the special parameters of {definition.name}")
         if len(names) != len(self._arguments):
             raise UnsupportedError(f"{len(self._arguments)} arguments for {definition.name}")
         for name, argument in zip(names, self._arguments, strict=True):
@@ -149,7 +151,7 @@ class _Body(Expressions):
                 self._set(name, value)
             case ast.Subscript(array, index):
                 self.write(self.view(self.value(array), self.indices(index)), value)
-            case ast.Tuple(targets) if isinstance(value.kind, TupleKind):
+            case ast.Tuple(targets) if len(targets) == len(self.items_of(value)):
                 for pair in zip(targets, self.items_of(value), strict=True):
                     self._assign(*pair)
             case _:
