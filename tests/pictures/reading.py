@@ -93,13 +93,37 @@ def _circuit(picture):
     return parts, contacts
 
 
+@functools.cache
+def _votes(picture):
+    """Return each vote's circle, its k, the wires that run into its bar, and those behind them."""
+    parts, _ = _circuit(picture)
+    votes = []
+    for text in ElementTree.fromstring(picture.svg).findall("{*}text"):
+        if found := re.fullmatch(r"(\d+)/\d+", text.text):
+            centre = float(text.get("x")), float(text.get("y"))
+            [circle] = [part for part in parts if part.filled and part.touches(centre)]
+            left, top, _, bottom = circle.bounds
+            y = (top + bottom) / 2
+            [lead] = [part for part in parts if not part.filled and part.touches((left, y))]
+            x = lead.bounds[0]
+            upright = (p for p in parts if p.bounds[0] == p.bounds[2] and p.touches((x, y)))
+            bar = max(upright, key=lambda part: part.bounds[3] - part.bounds[1])
+            on_bar = {i for i, part in enumerate(parts) if any(map(bar.touches, part.points))}
+            branches = {i for i in on_bar if parts[i].bounds[0] < x - 1}
+            votes.append((circle, int(found[1]), branches, on_bar - branches))
+    return votes
+
+
 def conducts(picture, working):
-    """Whether wires and the blocks named in `working` join the two ends of a block diagram."""
-    parts, contacts = _circuit(picture)
-    ends = [place for place, part in enumerate(parts) if part.filled and not part.hint]
+    """Whether wires, votes and the blocks named in `working` join a block diagram's two ends."""
+    (parts, contacts), votes = _circuit(picture), _votes(picture)
+    circles = [circle for circle, *_ in votes]
+    ends = [i for i, x in enumerate(parts) if x.filled and not x.hint and x not in circles]
     reached, pending = set(), ends[:1]
     while pending:
-        if (place := pending.pop()) not in reached and parts[place].hint in (None, *working):
+        place = pending.pop()
+        waits = any(place in bar and len(branches & reached) < k for _, k, branches, bar in votes)
+        if place not in reached and not waits and parts[place].hint in (None, *working):
             reached.add(place)
             pending += contacts[place]
     return ends[1] in reached

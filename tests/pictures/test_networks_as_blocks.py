@@ -46,11 +46,10 @@ def test_all_coherent_systems_up_to_order_five():
     networks = []
     for system in (system for n in range(1, 6) for system in br.coherent_systems(n)):
         picture, names = system.draw("blocks"), system.components
-        if any("/" in text for text in texts(picture)):
-            continue  # a vote is no circuit
         works = {s for s in subsets(names) if conducts(picture, set(map(str, s)))}
         assert minimal(works) == minimal(set(filter(system.works, subsets(names))))
-        if len(hints(picture)) == len(names) and not system.is_series_parallel():
+        has_vote = any("/" in text for text in texts(picture))
+        if len(hints(picture)) == len(names) and not has_vote and not system.is_series_parallel():
             networks.append(sorted(map(len, minimal(works))))
     # Five links have one shape that does not reduce, and its middle has one direction or both.
     assert sorted(networks) == [[2, 2, 3], [2, 2, 3, 3]]
