@@ -107,7 +107,7 @@ class Group:
     def event_name(self, members: Sequence[Name]) -> str:
         """Return the name of the event that fails `members`, such as "Pumps[a, b]"."""
         words = [m if isinstance(m, str) and _is_plain(m) else repr(m) for m in members]
-        if len(words) > _MEMBERS_IN_A_NAME:
+        if len(words) == len(self.members) > _MEMBERS_IN_A_NAME:  # other subsets could clash
             words[2:] = [f"and {len(words) - 2} more"]
         return f"{self.name or 'CCF'}[{', '.join(words)}]"
 
