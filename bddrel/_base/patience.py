@@ -35,5 +35,5 @@ def is_impatient() -> bool:
 
 def gave_up() -> GaveUpError:
     """Return the error for a diagram that has had the usual effort."""
-    advice = Advice("a time_limit in options lets it go on", "--time-limit 10m lets it go on")
-    return GaveUpError("the diagram was not built with the usual effort", advice)
+    advice = Advice("to wait for it, set a time_limit", "to wait for it, add --time-limit 10m")
+    return GaveUpError("the whole diagram was not built with the usual effort", advice)

@@ -70,8 +70,9 @@ def _with_phases(request: Request, systems: Mapping[str, System], phases: list[P
 
 def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str, str]) -> Request:
     chosen = {*(args.only or planning.DEFAULT_SECTIONS)}
-    if args.max_order is not None and not chosen & {"cuts", "paths"}:
-        provenance.warn("--max-order has no effect without the section cuts or paths")
+    for option, value in (("--max-order", args.max_order), ("--cut-off", args.cut_off)):
+        if value is not None and not chosen & {"cuts", "paths"}:
+            provenance.warn(f"{option} has no effect without the section cuts or paths")
     added = {"mean": args.mean, "gates": args.gates, "what-if": args.what_if}
     chosen.update(section for section, asked in added.items() if asked)
     if args.samples is not None:
@@ -80,10 +81,12 @@ def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str,
         if not any(law.uncertain for law in laws):
             provenance.warn("no probability is uncertain, so all samples are the same")
     chosen.update(section for kind in files for section in documents.KINDS[kind][0])
-    figures = (args.samples, args.most_probable)
+    figures = (args.samples, args.most_probable, args.cut_off)
     demanded = planning.needs_data(args.only or ()) or any(x is not None for x in figures)
     request = planning.plan(systems.values(), chosen, args.times, demanded)
-    given = {"samples": args.samples, "seed": args.seed, "max_order": args.max_order}
+    if args.tolerance is not None and not request.with_data:
+        provenance.warn("--tolerance has no effect without probabilities")
+    given = {key: getattr(args, key) for key in ("samples", "seed", "max_order", "cut_off")}
     return request._replace(
         variants=what_if.variants(systems, args.what_if) if args.what_if else None,
         listed=max(_rows(args, kind) for kind in ("txt", *files)),

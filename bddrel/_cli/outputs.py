@@ -59,7 +59,7 @@ def origin(args: Namespace) -> Origin:
 
 
 def _settings(args: Namespace) -> Iterator[str]:
-    """Yield the options that change the model or its data, as they could be typed again."""
+    """Yield the options that bear on the results, as they could be typed again."""
     for top in args.top:
         yield from ("--top", top)
     for key, value in inputs.file_options(args).items():
@@ -71,6 +71,9 @@ def _settings(args: Namespace) -> Iterator[str]:
     for name, value in getattr(args, "what_if", ()):
         yield "--what-if"
         yield f"{name}={value if isinstance(value, str) else probability_text(value, digits=17)}"
+    for key in ("tolerance", "cut_off", "max_order"):
+        if (value := getattr(args, key, None)) is not None:
+            yield from (inputs.option_for(key, value), str(value))
     for side in "pq":
         for name, value in getattr(args, side) or ():
             yield f"--{side}"

@@ -101,7 +101,7 @@ def _command_parser(name: str) -> _Parser:
         description=f"{summary[0].upper()}{summary[1:]}.",
         epilog="examples:\n" + "\n".join(f"  bddrel {name} {example}" for example in examples),
     )
-    parser.set_defaults(command=name, run=run, p=None, q=None, data=None, times=[])
+    parser.set_defaults(command=name, run=run, p=None, q=None, data=None, times=[], tolerance=None)
     if name == "sequences":
         parser.set_defaults(top=[], **dict.fromkeys(_SYSTEM_OPTIONS))
     else:
@@ -196,6 +196,15 @@ def _limit_options(parser: _Parser) -> None:
     add("--quiet", action="store_true", help="show no progress")
 
 
+def _tolerance_option(parser: _Parser) -> None:
+    parser.add_argument(
+        "--tolerance",
+        type=values.tolerance,
+        metavar="E",
+        help="the relative error allowed (default: 1e-10; 0: exact)",
+    )
+
+
 def _json_option(parser: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
@@ -208,6 +217,7 @@ def _file_options(parser: _Parser) -> None:
 def _set_options(parser: _Parser, most_probable: str) -> None:
     add, count = parser.add_argument, values.whole_number(0)
     add("--max-order", type=count, metavar="K", help="only sets of at most K components")
+    add("--cut-off", type=values.cut_off, metavar="P", help="only sets at least this probable")
     add("--most-probable", type=count, metavar="N", help=most_probable)
 
 
@@ -240,6 +250,7 @@ def _analyze_options(parser: _Parser) -> None:
         help="sample the model's uncertain data N times",
     )
     add("--seed", type=values.whole_number(0), help="the seed for --samples (default: 0)")
+    _tolerance_option(parser)
     _data_options(parser)
 
 
@@ -267,6 +278,7 @@ def _sequence_options(parser: _Parser) -> None:
     _json_option(form)
     form.add_argument("--csv", action="store_true", help="print CSV")
     _file_options(parser)
+    _tolerance_option(parser)
     _data_options(parser)
 
 

@@ -60,7 +60,8 @@ def _run(argv: Sequence[str]) -> int:
     command = getattr(importlib.import_module(module, __package__), function)
     progress = None if args.quiet else console.Progress()
     left = args.time_limit and args.time_limit - (time.monotonic() - started)  # imports count too
-    with options(args.engine, args.time_limit, args.memory_limit, progress), budget(left):
+    limits = args.time_limit, args.memory_limit
+    with options(args.engine, *limits, progress, tolerance=args.tolerance), budget(left):
         code: int = command(args)
     return code
 

@@ -22,10 +22,13 @@ def list_sets(args: Namespace) -> int:
     name, system = inputs.one_system(args)
     kind = args.command
     rated = args.most_probable is not None or (args.table and bool(system._model.laws))
-    time = inputs.time_for_figures(name, system, args) if rated else None
-    if not rated and inputs.gives_data(args):
-        warn("probabilities and --time have no effect without --most-probable or --table")
-    family = listing.minimal_sets(system, kind, args.max_order)
+    needs_data = rated or args.cut_off is not None
+    time = inputs.time_for_figures(name, system, args) if needs_data else None
+    if not needs_data and inputs.gives_data(args):
+        warn(
+            "probabilities and --time have no effect without --most-probable, --cut-off or --table"
+        )
+    family = listing.minimal_sets(system, kind, args.max_order, args.cut_off, time)
     sets: Iterable[Listed] = listing.smallest(system, family)
     if args.most_probable is not None:
         sets = listing.most_probable(system, family, kind, args.most_probable, time)

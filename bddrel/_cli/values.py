@@ -65,6 +65,18 @@ def _probability(text: str) -> Decimal:
     return quotient
 
 
+def cut_off(text: str) -> float:
+    """Read the least probability of a set that is to be kept."""
+    return float(_probability(text))
+
+
+def tolerance(text: str) -> float:
+    """Read a relative error."""
+    if (value := parse_number(text)) is None or not 0 <= value < 1:
+        raise ArgumentTypeError(f"{text!r} is not a relative error below 1, such as 1e-6 or 0")
+    return float(value)
+
+
 def whole_number(least: int) -> Callable[[str], int]:
     """Return a reader of whole numbers from `least` up."""
 

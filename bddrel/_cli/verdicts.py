@@ -21,7 +21,9 @@ _MOST_NAMES = 24
 
 def check(args: Namespace) -> int:
     """Print the verdict on the coherence of every top."""
-    results = gather(inputs.all_systems(args), Request(["coherence"], with_data=False))
+    results = gather(
+        inputs.all_systems(args), Request(["coherence"], with_data=False, persistent=True)
+    )
     lines = []
     for result in results:
         said = verdict_lines(result, result.verdict, None) if result.verdict else ["Not finished."]

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from .._base.display import printable
-from .._base.figures import count_text, counted, number_text, probability_text
+from .._base.figures import count_text, number_text, probability_text
 from .._base.names import Name, brief_list
 from .._base.provenance import Entry
 from .._base.version import __version__
@@ -29,17 +29,6 @@ def short_names(paths: Sequence[str]) -> dict[str, str]:
     names = {path: os.path.basename(path) for path in paths}
     uses = Counter(names.values())
     return {path: name if uses[name] == 1 else path for path, name in names.items()}
-
-
-def accuracy_text(error: float) -> str:
-    """Return a clause that says how far figures with this relative error can be trusted."""
-    if not error:
-        return "exact"
-    digits = math.floor(-math.log10(error))
-    within = f"a relative error of at most {number_text(error, 2, 'up')}"
-    return (
-        f"proved to {counted(digits, 'digit')} ({within})" if digits > 0 else f"proved to {within}"
-    )
 
 
 def time_text(time: float, is_default: bool = False) -> str:

@@ -1,13 +1,15 @@
 """The parts of a report on named things: gates, phases, and what a change would do."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from .._base.figures import count_text, number_text, probability_text
 from .._base.names import natural_key
 from .._model.phases import Phase
+from .accuracy import accuracy_notes, digits_to_show
 from .means import mean_title
 from .parts import Column, Grid, Part, from_columns, measure_value
 from .rankings import set_parts
@@ -22,14 +24,16 @@ def gates_part(result: Result, fails: str) -> Part:
     if not (gates := result.gates):
         return Part("gates", "Gates", ["The system has no named gates."])
     names = sorted(gates, key=lambda name: (name != result.name, natural_key(name)))
+    digits = digits_to_show(result.gates_error)
     table = from_columns(
         [
             ("Gate", "<", [*map(name_text, names)]),
-            (fails, "<", [probability_text(gates[name]) for name in names]),
+            (fails, "<", [probability_text(gates[name], digits=digits) for name in names]),
             ("Label", "<", [label_text(result.labels.get(name, "")) for name in names]),
         ]
     )
-    return Part("gates", f"Gates: {count_text(len(gates))}", [table])
+    notes = accuracy_notes("each is", result.gates_error)
+    return Part("gates", f"Gates: {count_text(len(gates))}", [table, *notes])
 
 
 def what_if_parts(result: Result, after: Result, listed: int, fails: str) -> Iterator[Part]:
@@ -37,15 +41,22 @@ def what_if_parts(result: Result, after: Result, listed: int, fails: str) -> Ite
     if not result.changes:
         yield Part("what-if", "What if", ["None of the changes is to a part of this top."])
         return
-    rows = []
+    rows, error = [], largest_error([result, after])
     for title, old, new in compared(result, after, fails):
-        rows.append((title, probability_text(old), probability_text(new), _ratio_text(new, old)))
+        both = (probability_text(x, digits=digits_to_show(error)) for x in (old, new))
+        rows.append((title, *both, _ratio_text(new, old)))
     said = "; ".join(map(change_text, result.changes))
-    yield Part("what-if", f"What if {said}", [Grid(("", "Before", "After", "Ratio"), "<<<>", rows)])
+    table = Grid(("", "Before", "After", "Ratio"), "<<<>", rows)
+    yield Part("what-if", f"What if {said}", [table, *accuracy_notes("both are", error)])
     if after.cuts:
         for part in set_parts(after, after.cuts, "cut", listed):
             if part.style == "listed":
                 yield part._replace(title=f"After that: {part.title[0].lower()}{part.title[1:]}")
+
+
+def largest_error(results: Iterable[Result]) -> float:
+    """Return the largest relative error of any probability or mean in some results."""
+    return max(max(x.proved_error, x.mean.proved_error if x.mean else 0.0) for x in results)
 
 
 def alignments(result: Result) -> dict[str, list[tuple[Phase, Result]]]:
@@ -81,16 +92,18 @@ def phase_parts(result: Result, fails: str) -> Iterator[Part]:
     """Yield a table for each alignment: its phases, and their mean."""
     for name, phases in alignments(result).items():
         rows = [*(phase_figures(inside) for _, inside in phases), weighted_figures(phases)]
-        titles = figure_titles(result, fails)
+        titles, error = figure_titles(result, fails), largest_error(x for _, x in phases)
+        text = partial(probability_text, digits=digits_to_show(error))
         columns: list[Column] = [
             ("Phase", "<", [*(name_text(x.name) for x, _ in phases), WEIGHTED]),
             ("Time", ">", [*(f"{number_text(100 * x.fraction)}%" for x, _ in phases), ""]),
-            *((titles[k], "<", [probability_text(row[k]) for row in rows]) for k in rows[-1]),
+            *((titles[k], "<", [text(row[k]) for row in rows]) for k in rows[-1]),
         ]
         note = "The rest of this report has the house events as defined; --phase chooses a phase."
         if result.time is not None:
             note = f"Each phase is taken at the whole mission time. {note}"
-        yield Part("phases", f"Phases of {name_text(name)}", [from_columns(columns), note])
+        notes = [*accuracy_notes("each is", error), note]
+        yield Part("phases", f"Phases of {name_text(name)}", [from_columns(columns), *notes])
 
 
 def compared(result: Result, after: Result, fails: str) -> Iterator[tuple[str, float, float]]:

@@ -10,7 +10,7 @@ from .._base.figures import integer_text, number_text
 from .._base.names import Name
 from .._base.version import __version__
 from . import basis, rankings
-from .changes import alignments, phase_figures, weighted_figures
+from .changes import alignments, largest_error, phase_figures, weighted_figures
 from .means import sil_band
 from .results import Listed, Mean, Origin, Result, Sets, Verdict
 from .spelling import name_keys
@@ -93,6 +93,7 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
     entry |= {key: value for key, value in context.items() if value is not None}
     if "probability" in asked:
         entry["reliability"], entry["unreliability"] = result.reliability or (None, None)
+        entry["proved_error"] = result.reliability and largest_error([result])
     if result.mean or "mean" in result.unfinished:
         entry |= _mean(result.mean)
     if result.shares:
@@ -111,8 +112,10 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
         entry |= _what_if(result, listed)
     if "gates" in asked:
         entry["gates"] = result.gates and {g: {"unreliability": q} for g, q in result.gates.items()}
+    if result.gates_error:
+        entry["gates_proved_error"] = result.gates_error
     if "coherence" in asked:
-        entry |= _verdict(result.verdict, keys)
+        entry |= _verdict(result.verdict, keys) | {"monotone": result.monotone}
     if "cuts" in asked:
         entry["minimal_cuts"] = result.cuts and _sets(result.cuts, keys, listed)
     if result.low_order_cuts:
@@ -120,7 +123,10 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
     if "paths" in asked:
         entry["minimal_paths"] = result.paths and _sets(result.paths, keys, listed)
     if "importance" in asked:
-        entry["importance"] = _importance(result, keys)
+        entry["importance"] = _by_component(result.importance, keys)
+    if result.intervals:
+        entry["importance_proved_error"] = result.importance_error
+        entry["importance_intervals"] = _by_component(result.intervals, keys)
     if result.connection and result.importance:
         entry["weakest_links"] = [keys[result.components[i]] for i in rankings.weakest(result)]
     if "uncertainty" in asked:
@@ -130,6 +136,8 @@ def _system(result: Result, listed: int) -> dict[str, Any]:
         entry["labels"] = {
             key: result.labels[name] for name, key in named.items() if name in result.labels
         }
+    if result.abridged:
+        entry["abridged"] = result.abridged
     if result.unfinished:
         entry["unfinished"] = result.unfinished
     return entry
@@ -140,6 +148,8 @@ def _alignments(result: Result) -> dict[str, Any]:
     for name, phases in alignments(result).items():
         each = {x.name: {"fraction": x.fraction} | phase_figures(inside) for x, inside in phases}
         entries[name] = weighted_figures(phases) | {"phases": each}
+        if error := largest_error(inside for _, inside in phases):
+            entries[name]["proved_error"] = error
     return entries
 
 
@@ -149,6 +159,8 @@ def _what_if(result: Result, listed: int) -> dict[str, Any]:
     figures = {"unreliability": after.reliability and after.reliability.complement}
     if after.mean:
         figures["mean_unavailability"] = after.mean.value
+    if error := largest_error([after]):
+        figures["proved_error"] = error
     names = name_keys(change.name for change in result.changes)
     changes = {names[change.name]: change.value for change in result.changes}
     entry: dict[str, Any] = {"what_if": figures, "what_if_changes": changes}
@@ -181,17 +193,21 @@ def _sets(sets: Sets, keys: Mapping[Name, str], most: int) -> dict[str, Any]:
     entry: dict[str, Any] = {"count": sets.total, "by_order": sets.by_order}
     if sets.max_order is not None:
         entry["max_order"] = sets.max_order
+    if sets.cut_off is not None:
+        entry["cut_off"] = sets.cut_off
     entry["most_probable" if sets.ranked else "smallest"] = [
         set_entry(listed, keys) for listed in sets.listed[:most]
     ]
     return entry
 
 
-def _importance(result: Result, keys: Mapping[Name, str]) -> dict[str, Any] | None:
-    if not result.importance:
+def _by_component(
+    measures: Mapping[str, Sequence[Any]], keys: Mapping[Name, str]
+) -> dict[str, Any] | None:
+    if not measures:
         return None
     return {
-        key: {measure: values[place] for measure, values in result.importance.items()}
+        key: {measure: values[place] for measure, values in measures.items()}
         for place, key in enumerate(keys.values())
     }
 

@@ -10,10 +10,13 @@ from .results import Listed, Probability
 from .subject import Analysable
 
 
-def minimal_sets(system: Analysable, kind: str, max_order: int | None) -> SetFamily:
-    """Return the family of "cuts" or "paths", up to an order if one is given."""
+def minimal_sets(
+    system: Analysable, kind: str, max_order: int | None, cut_off: float | None, time: float | None
+) -> SetFamily:
+    """Return the family of "cuts" or "paths", within any order and cut-off that are given."""
     family = system.minimal_cuts() if kind == "cuts" else system.minimal_paths()
-    return family if max_order is None else family.up_to_order(max_order)
+    family = family if max_order is None else family.up_to_order(max_order)
+    return family if cut_off is None else family.above(cut_off, t=time)
 
 
 def smallest(system: Analysable, family: SetFamily) -> Iterator[Listed]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from .._base.figures import number_text, probability_text
+from .accuracy import accuracy_notes, digits_to_show
 from .charts import bar_chart, line_chart
 from .parts import Grid, Part, from_columns, out_of, percent
 from .results import Mean, Result
@@ -27,8 +28,10 @@ def mean_title(mean: Mean) -> str:
 
 def mean_parts(result: Result, mean: Mean, listed: int) -> Iterator[Part]:
     """Yield the mean and, for a system with proof tests, its sawtooth and who causes it."""
-    rows = [(mean_title(mean), probability_text(mean.value))]
-    notes = []
+    rows = [
+        (mean_title(mean), probability_text(mean.value, None, digits_to_show(mean.proved_error)))
+    ]
+    notes = accuracy_notes("it rests on probabilities", mean.proved_error)
     if mean.tested:
         rows.append(("SIL band", _band_text(mean.value)))
         notes.append(

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from .._base.display import printable
 from .._base.figures import Rounding, count_text, counted, number_text, probability_text
 from .._base.names import Name
+from .accuracy import accuracy_notes, accuracy_text, digits_to_show
 from .basis import time_text
 from .changes import gates_part, phase_parts, what_if_parts
 from .charts import line_chart
 from .means import mean_parts, mean_title
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns
-from .rankings import MOST_NAMES, importance_part, set_parts
+from .rankings import MOST_NAMES, importance_part, set_parts, within_text
 from .results import (
     Connection,
     Curve,
@@ -28,6 +29,14 @@ from .results import (
 )
 from .spelling import label_text, name_text, names_text
 
+_NEEDS_DIAGRAM = {
+    "coherence": "the verdict on coherence",
+    "importance": "exact importance",
+    "cuts": "the number of all cut sets",
+    "what-if cuts": "cut sets after the changes",
+    "paths": "the number of all path sets",
+    "curve": "the curve",
+}
 _NO_DATA = "The model gives no probabilities. Add them with --p, --q or --data."
 
 
@@ -90,7 +99,12 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield _spread(result, result.spread)
     if result.verdict:
         yield Part("coherence", "Coherence", verdict_lines(result, result.verdict))
-    if cuts := result.cuts or result.low_order_cuts:
+    elif result.monotone:
+        said = "Monotone. Whether every component is relevant is not known without the diagram."
+        yield Part("coherence", "Coherence", [said])
+    if low := result.low_order_cuts:
+        yield from set_parts(result, low, "cut", 0 if result.cuts else listed)
+    if cuts := result.cuts:
         yield from set_parts(result, cuts, "cut", listed)
     if paths := result.paths:
         yield from set_parts(result, paths, "path", listed)
@@ -100,6 +114,8 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield _curve(result, result.curve)
     if result.diagram:
         yield _diagram(result.diagram)
+    if result.abridged:
+        yield Part("abridged", "Left out", abridged_lines(result))
     if result.unfinished:
         yield Part("unfinished", "Not finished", unfinished_lines(result))
 
@@ -118,6 +134,9 @@ def summaries(results: Sequence[Result]) -> Iterator[Chapter]:
     ]
     if "probability" in first.sections and first.failure is not None:
         columns.append((words.capitalize(), "<", [*map(_failure_text, results)]))
+        if any(result.proved_error for result in results):
+            said = [accuracy_text(r.proved_error, True) if r.reliability else "" for r in results]
+            columns.append(("Accuracy", "<", said))
     afters = [result.after for result in results]
     columns.append(
         ("What if", "<", [_failure_text(a) if a and a.reliability else "" for a in afters])
@@ -128,12 +147,13 @@ def summaries(results: Sequence[Result]) -> Iterator[Chapter]:
             (title, "<", [probability_text(r.mean.value) if r.mean else "" for r in results])
         )
     if "cuts" in first.sections:
-        counts = [count_text(r.cuts.total) if r.cuts else "not finished" for r in results]
-        order = next((r.cuts.max_order for r in results if r.cuts), None)
-        columns.append(("Cut sets" if order is None else f"Cut sets to order {order}", ">", counts))
+        totals = [result.cuts.total if result.cuts else None for result in results]
+        counts = ["not counted" if total is None else count_text(total) for total in totals]
+        within = next((within_text(r.cuts, "to") for r in results if r.cuts), "")
+        columns.append((f"Cut sets{within}", ">", counts))
     if "coherence" in first.sections:
         verdicts = [result.verdict for result in results]
-        said = [("yes" if v.coherent else "no") if v else "not finished" for v in verdicts]
+        said = [("yes" if v.coherent else "no") if v else "not known" for v in verdicts]
         columns.append(("Coherent", "<", said))
     columns.append(("Label", "<", [label_text(result.label or "") for result in results]))
     yield Chapter("summary", "Summary", [], [Part("tops", "", [from_columns(columns, True)])])
@@ -182,6 +202,16 @@ def unfinished_lines(result: Result) -> list[str]:
     return [f"{', '.join(names)}: {printable(reason)}" for reason, names in stopped.items()]
 
 
+def abridged_lines(result: Result) -> list[str]:
+    """Return what the report lacks for want of the diagram, and how to ask for it."""
+    if not result.abridged:
+        return []
+    *others, last = (_NEEDS_DIAGRAM[section] for section in result.abridged)
+    lacking = f"{', '.join(others)} and {last}" if others else last
+    reason = printable(next(iter(result.abridged.values())))
+    return [f"This report lacks {lacking}, because {reason}."]
+
+
 def _connection_text(connection: Connection) -> str:
     terminals = connection.terminals
     if connection.directed and len(terminals) > 1:
@@ -194,18 +224,23 @@ def _connection_text(connection: Connection) -> str:
 
 def _probability(result: Result, chance: Probability) -> Part:
     works, fails = outcome_words(result)
-    rows = [(works, probability_text(*chance)), (fails, _failure_text(result))]
+    error = result.proved_error
+    rows = [
+        (works, probability_text(*chance, digits_to_show(error))),
+        (fails, _failure_text(result)),
+    ]
+    title, notes = "Probability" if error else "Exact probability", accuracy_notes("it is", error)
     if result.downtime:
         settled = "" if result.time == math.inf else ", in the steady state"
         rows.append(("Downtime", f"{_downtime_text(result.downtime)} a year{settled}"))
     if not result.tested:
-        return Part("probability", "Exact probability", [Grid(None, "<<", rows)])
+        return Part("probability", title, [Grid(None, "<<", rows), *notes])
     note = (
         "This is one instant, and not the mean; at a test, it is the instant just before. "
         "Cut sets and importance below are for the same instant."
     )
-    title = f"Exact probability at time {number_text(result.time, 12)}"
-    return Part("instant", title, [Grid(None, "<<", rows), note])
+    title += f" at time {number_text(result.time, 12)}"
+    return Part("instant", title, [Grid(None, "<<", rows), *notes, note])
 
 
 def _downtime_text(downtime: Downtime) -> str:
@@ -227,7 +262,8 @@ def _bounds(result: Result, bounds: Interval) -> Part:
 
 def _failure_text(result: Result) -> str:
     if result.reliability:
-        return probability_text(*reversed(result.reliability))
+        works, fails = result.reliability
+        return probability_text(fails, works, digits_to_show(result.proved_error))
     if result.bounds:
         return _between(*(Probability(*reversed(end)) for end in reversed(result.bounds)))
     return "not finished"
@@ -258,7 +294,7 @@ def _curve(result: Result, curve: Curve) -> Part:
     works, fails = outcome_words(result)
     if curve.over_time:
         title, across, up = f"{fails} over time", "Time", fails
-        caption = "Exact values at evenly spaced times, joined by straight lines"
+        caption = "Values at evenly spaced times, joined by straight lines"
     else:
         title, across, up = f"{works} for a common p", "p", works
         caption = "h(p): the probability that the system works if every component does with p"

@@ -22,6 +22,9 @@ _ORDER = (
     "phases",
     "what-if",
     "gates",
+    "proved importance",
+    "likely cuts",
+    "likely paths",
     "coherence",
     "importance",
     "cuts",
@@ -33,8 +36,11 @@ _ORDER = (
     "curve",
     "diagram",
 )
+# Each of these steps finds what it can of a section without waiting for the diagram.
+HEAD_STARTS = {"likely cuts": "cuts", "likely paths": "paths", "proved importance": "importance"}
 _NEED_DATA = frozenset(
     {
+        *HEAD_STARTS,
         "probability",
         "mean",
         "downtime",
@@ -72,6 +78,7 @@ def plan(
     time = times[0] if times else None
     complete = (has_probabilities(model, mission_time(model, time)) for model in models)
     with_data = data_demanded or partly_given or all(complete)
+    wanted |= {step for step, section in HEAD_STARTS.items() if section in wanted}
     return Request(in_order(wanted), with_data, tuple(times), mean=mean)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from .._base.figures import count_text, number_text, probability_text
 from .._base.names import Name
+from .accuracy import enclosed_text
 from .charts import bar_chart, order_chart
 from .parts import (
     TABLE_DIGITS,
@@ -34,33 +35,48 @@ _MOST_LABELLED_MEMBERS = 6
 _MOST_BARS = 12
 
 
+def within_text(sets: Sets, to: str = "up to") -> str:
+    """Return what a title needs if a family has only some of the minimal sets."""
+    order = "" if sets.max_order is None else f" {to} order {sets.max_order}"
+    if sets.cut_off is None:
+        return order
+    return f"{order} of probability {probability_text(sets.cut_off, digits=12)} or more"
+
+
 def set_parts(result: Result, sets: Sets, kind: str, listed: int) -> Iterator[Part]:
     """Yield the counts of the "cut" or "path" sets, and a list of the first."""
-    within = "" if sets.max_order is None else f" up to order {sets.max_order}"
-    orders = sorted(sets.by_order.items())
+    if sets.by_order is not None:
+        yield _counts(result, sets.by_order, kind, within_text(sets))
+    if shown := sets.listed[:listed]:
+        title = f"{'Most probable' if sets.ranked else 'Smallest'} {kind} sets{within_text(sets)}"
+        blocks: list[str | Grid] = [_listed(result, sets._replace(listed=shown), kind)]
+        if sets.total is None:
+            blocks.append("The list is exact: no set that it leaves out is more probable.")
+        yield Part("listed", title + out_of(len(shown), sets.total or 0), blocks)
+
+
+def _counts(result: Result, by_order: Mapping[int, int], kind: str, within: str) -> Part:
+    orders = sorted(by_order.items())
     rows = [(str(order), count_text(count)) for order, count in orders]
     if len(orders) > _MOST_ORDERS:
         rest = orders[_MOST_ORDERS - 1 :]
         total = count_text(sum(count for _, count in rest))
         rows[_MOST_ORDERS - 1 :] = [(f"{rest[0][0]} to {rest[-1][0]}", total)]
     blocks: list[str | Grid | Figure] = [Grid(("Order", "Sets"), ">>", rows)] if rows else []
-    if result.verdict and not result.verdict.monotone:
+    if result.monotone is False:
         others = "working" if kind == "cut" else "failed"
         blocks.append(
             f"The system is not monotone: a set holds with all other components {others}."
         )
     if len(orders) > 2:
         blocks.append(order_chart(f"Minimal {kind} sets by order", orders))
-    yield Part(f"{kind}s", f"Minimal {kind} sets{within}: {count_text(sets.total)}", blocks)
-    if shown := sets.listed[:listed]:
-        title = f"{'Most probable' if sets.ranked else 'Smallest'} {kind} sets{within}"
-        table = _listed(result, sets._replace(listed=shown), kind)
-        yield Part("listed", title + out_of(len(shown), sets.total), [table])
+    total = count_text(sum(by_order.values()))
+    return Part(f"{kind}s", f"Minimal {kind} sets{within}: {total}", blocks)
 
 
 def shared_failure(result: Result) -> float | None:
     """Return the unreliability, if each cut set's probability is a share of it."""
-    if result.reliability and result.verdict and result.verdict.monotone:
+    if result.reliability and result.monotone:
         return result.reliability.complement or None
     return None
 
@@ -117,7 +133,10 @@ def importance_part(result: Result, listed: int, fails: str) -> Part:
     failure = [probability_text(*result.failure[place], digits=TABLE_DIGITS) for place in places]
     columns: list[Column] = [("Component", "<", [*map(name_text, names)]), ("q", ">", failure)]
     for key, title in MEASURE_TITLES.items():
-        if values := result.importance.get(key):
+        if ends := result.intervals.get(key):
+            values = result.importance[key]
+            columns.append((title, ">", [enclosed_text(values[i], *ends[i]) for i in places]))
+        elif values := result.importance.get(key, ()):
             columns.append((title, ">", [measure_value(values[place]) for place in places]))
     if result.downtime and result.time == math.inf:
         saved = (result.importance["improvement"][place] * HOURS_A_YEAR for place in places)
@@ -125,6 +144,11 @@ def importance_part(result: Result, listed: int, fails: str) -> Part:
     columns.append(("Label", "<", [label_text(result.labels.get(name, "")) for name in names]))
     by = "by Birnbaum importance" if measure == "birnbaum" else f"by {measure}"
     blocks: list[str | Grid | Figure] = [from_columns(columns)]
+    if error := result.importance_error:
+        blocks.append(
+            f"Not exact: each criticality is proved to within {number_text(error, 2, 'up')}. "
+            "Where a figure's digits are not all proved, its proved interval stands instead."
+        )
     if result.connection:
         blocks[:0] = _weakest_text(result, result.connection.noun, fails)
     values = [result.importance[measure][place] for place in places[:_MOST_BARS]]

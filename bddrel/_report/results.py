@@ -29,11 +29,13 @@ class Request(NamedTuple):
     times: Sequence[float] = ()
     listed: int = 10  # how many sets of each family
     max_order: int | None = None
+    cut_off: float | None = None
     samples: int = 10_000
     seed: int = 0
     mean: bool = False  # whether the mean is wanted even of a system without proof tests
     variants: Mapping[str, Variant] | None = None  # by top, for the section "what-if"
     phases: Mapping[str, Sequence[tuple[Phase, Analysable]]] | None = None  # by top
+    persistent: bool = False  # whether to wait for a diagram however long it takes
 
 
 class Change(NamedTuple):
@@ -87,15 +89,16 @@ class Listed(NamedTuple):
 class Sets(NamedTuple):
     """A family of minimal sets: its counts, and its most probable or else its smallest sets."""
 
-    by_order: Mapping[int, int]
+    by_order: Mapping[int, int] | None  # None if they were not counted
     listed: Sequence[Listed]
     ranked: bool  # whether those listed are the most probable
     max_order: int | None
+    cut_off: float | None = None
 
     @property
-    def total(self) -> int:
-        """The number of sets."""
-        return sum(self.by_order.values())
+    def total(self) -> int | None:
+        """The number of sets, if they were counted."""
+        return None if self.by_order is None else sum(self.by_order.values())
 
 
 class Spread(NamedTuple):
@@ -136,6 +139,7 @@ class Mean(NamedTuple):
     tested: bool
     peak: tuple[float, float] | None = None  # its time, and its height
     frequency: float | None = None  # of failures
+    proved_error: float = 0.0
 
 
 class Input(NamedTuple):
@@ -190,10 +194,14 @@ class Result:
     bounds: Interval | None = None
     phases: Sequence[tuple[Phase, Result]] = ()
     gates: Mapping[str, float] | None = None
+    gates_error: float = 0.0
     changes: Sequence[Change] = ()
     after: Result | None = None  # those changes
     verdict: Verdict | None = None
+    monotone: bool | None = None  # which can be known without the verdict
     importance: dict[str, Sequence[float]] = field(default_factory=dict)  # by measure
+    intervals: dict[str, Sequence[tuple[float, float]]] = field(default_factory=dict)  # if inexact
+    importance_error: float = 0.0  # how far any criticality can be from its exact value
     cuts: Sets | None = None
     low_order_cuts: Sets | None = None
     paths: Sets | None = None
@@ -201,6 +209,7 @@ class Result:
     curve: Curve | None = None
     diagram: Diagram | None = None
     unfinished: dict[str, str] = field(default_factory=dict)  # the reason, by section
+    abridged: dict[str, str] = field(default_factory=dict)  # those given without the diagram
 
 
 class Origin(NamedTuple):

@@ -3,16 +3,21 @@
 The systems take turns, the smallest first, and each gets an equal share of the time that is left.
 Those that ran out try again with what the others did not use. The end of the time is kept back:
 it goes to proved bounds and low-order cut sets, where the exact answers were not reached.
+Without a time limit, a diagram gets only the usual effort, and the report has what is proved.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from time import monotonic
 
 from .._base.display import printable
-from .._base.errors import LimitError, command_message
+from .._base.errors import LimitError, OutOfMemoryError, command_message
 from .._base.limits import budget, checkpoint, report, seconds_left
+from .._base.options import current_options
+from .._base.patience import GaveUpError, usual_effort
+from .planning import HEAD_STARTS
 from .results import Request, Result
 from .sections import Inquiry, times_for
 from .subject import Analysable
@@ -23,6 +28,8 @@ _BOUNDS_SECONDS = 10.0  # when memory ran out, and there is no time limit
 _CUTS_SECONDS = 5.0
 _WARM_UP_SECONDS = 2.0  # what the first bounds on a large model can take
 _WORTH_RETRYING = 1.25  # times the seconds that were too few
+# A tolerance that the user has set is met in these, however long that takes.
+_HELD_TO_TOLERANCE = ("probability", "phases", "what-if", "gates", "mean", "importance")
 
 
 def gather(systems: Mapping[str, Analysable], request: Request) -> list[Result]:
@@ -33,16 +40,21 @@ def gather(systems: Mapping[str, Analysable], request: Request) -> list[Result]:
         for time in times_for(system, request)
     ]
     with budget():
-        schedule = _Schedule(sorted(inquiries, key=lambda inquiry: inquiry.size))
+        schedule = _Schedule(sorted(inquiries, key=lambda inquiry: inquiry.size), request)
         schedule.find_exact_answers()
         schedule.fall_back()
+    for inquiry in inquiries:
+        for step in HEAD_STARTS:
+            inquiry.result.unfinished.pop(step, None)
     return [inquiry.result for inquiry in inquiries]
 
 
 class _Schedule:
-    def __init__(self, inquiries: Sequence[Inquiry]) -> None:
+    def __init__(self, inquiries: Sequence[Inquiry], request: Request) -> None:
         self._inquiries = inquiries
         self._whole = seconds_left()
+        exact_only = current_options().tolerance == 0
+        self._persistent = request.persistent or exact_only or math.isfinite(self._whole)
         self._too_few: dict[Inquiry, float] = {}  # the seconds in which it did not finish
 
     def find_exact_answers(self) -> None:
@@ -57,11 +69,15 @@ class _Schedule:
     def fall_back(self) -> None:
         unbounded = [inquiry for inquiry in self._inquiries if inquiry.lacks_probability]
         uncut = [inquiry for inquiry in self._inquiries if "cuts" in inquiry.result.unfinished]
+        bounds = [inquiry.find_bounds for inquiry in unbounded]
+        rest: list[Callable[[], None]] = [inquiry.find_low_order_cuts for inquiry in uncut]
+        for inquiry in self._inquiries:
+            steps = (step for step in HEAD_STARTS if step in inquiry.result.unfinished)
+            rest += (partial(inquiry.find, step) for step in steps)
         timed, left = math.isfinite(self._whole), seconds_left()
         # Bounds come first, and use all the time that they are given.
-        for_cuts = min(left / 4, _CUTS_SECONDS) if uncut else 0
-        _share_out(left - for_cuts if timed else _BOUNDS_SECONDS, Inquiry.find_bounds, unbounded)
-        _share_out(seconds_left() if timed else _CUTS_SECONDS, Inquiry.find_low_order_cuts, uncut)
+        _share_out((left - left / 5 * bool(rest)) if timed else _BOUNDS_SECONDS, bounds)
+        _share_out(seconds_left() if timed else _CUTS_SECONDS * len(rest), rest)
 
     def _open_seconds(self) -> float:
         """Return the time that exact work may still use."""
@@ -79,12 +95,18 @@ class _Schedule:
             seconds = share * (self._open_seconds() + spent) - spent
             end = monotonic() + seconds
             try:
-                with budget(seconds):
+                with budget(seconds), usual_effort(not self._insists_on(section)):
                     checkpoint()
                     report(f"{printable(result.name)}: {section}")
                     inquiry.find(section)
+                    inquiry.make_exact()
                 del result.unfinished[section]
             except LimitError as error:
+                if self._is_no_limit_of_the_user(error):
+                    result.unfinished[section] = command_message(error)
+                    if inquiry.has_part_of(section):
+                        result.abridged[section] = result.unfinished.pop(section)
+                    continue
                 timed_out = monotonic() >= end
                 # Without a diagram, or without time, the later sections would fail as well.
                 hopeless = timed_out or not inquiry.is_compiled
@@ -95,9 +117,17 @@ class _Schedule:
                 if hopeless:
                     return
 
+    def _insists_on(self, section: str) -> bool:
+        has_tolerance = current_options().tolerance is not None
+        return self._persistent or (has_tolerance and section in _HELD_TO_TOLERANCE)
 
-def _share_out(seconds: float, find: Callable[[Inquiry], None], takers: Sequence[Inquiry]) -> None:
+    def _is_no_limit_of_the_user(self, error: LimitError) -> bool:
+        unasked = not self._persistent and current_options().memory_limit is None
+        return isinstance(error, GaveUpError) or (unasked and isinstance(error, OutOfMemoryError))
+
+
+def _share_out(seconds: float, tasks: Sequence[Callable[[], None]]) -> None:
     end = monotonic() + seconds
-    for done, inquiry in enumerate(takers):
-        with suppress(LimitError), budget((end - monotonic()) / (len(takers) - done)):
-            find(inquiry)
+    for done, task in enumerate(tasks):
+        with suppress(LimitError), budget((end - monotonic()) / (len(tasks) - done)):
+            task()

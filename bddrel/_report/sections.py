@@ -12,12 +12,16 @@ import numpy as np
 
 from .._base.errors import BddrelError, ModelError
 from .._base.limits import checkpoint
+from .._base.options import current_options
+from .._base.proofs import compounded, proved_errors
 from .._base.provenance import warn
-from .._importance.measures import MEASURES
+from .._cut_sets.family import SetFamily
+from .._importance.measures import MEASURES, Importance
 from .._model import data
 from .._model.formula import FALSE
 from .._model.model import Model
 from .._model.network import Network
+from .._probability.monotone import has_no_negation
 from . import listing, planning, probabilities
 from .results import (
     GROUP_MODELS,
@@ -26,6 +30,7 @@ from .results import (
     Diagram,
     Downtime,
     Interval,
+    Listed,
     Mean,
     Probability,
     Request,
@@ -62,6 +67,7 @@ class Inquiry:
         self.result.connection = _connection(model)
         self.result.substituted = model.excluded != FALSE
         self._after: Inquiry | None = None
+        self._families: dict[tuple[str, int | None], tuple[SetFamily, list[Listed]]] = {}
         self._given: data.Probabilities | None = None
         if request.with_data:
             self._read_data(time)
@@ -117,6 +123,14 @@ class Inquiry:
         """Whether the system has its diagram."""
         return self._system._structure.if_compiled is not None
 
+    def has_part_of(self, section: str) -> bool:
+        """Return whether the report can do without the rest of an unfinished section."""
+        result = self.result
+        parts = {"cuts": result.cuts, "paths": result.paths, "importance": result.importance}
+        if section in parts:
+            return bool(parts[section])
+        return section in ("coherence", "what-if cuts", "curve") and bool(result.reliability)
+
     def sections_from(self, section: str) -> list[str]:
         """Return `section` and the unfinished ones after it."""
         return [*itertools.dropwhile(section.__ne__, self.result.unfinished)]
@@ -130,10 +144,10 @@ class Inquiry:
 
                 result.inputs = [*listed_inputs(system._model, result.time, bool(result.failure))]
             case "probability":
-                assert self._given is not None
-                result.reliability = probabilities.reliability(system, self._given, result.time)
+                self._find_probability()
             case "mean":
-                result.mean = self._mean()
+                with proved_errors() as errors:
+                    result.mean = self._mean()._replace(proved_error=max(errors, default=0.0))
             case "shares":
                 assert result.time is not None
                 result.shares = system._unavailability().shares(result.time)
@@ -146,27 +160,46 @@ class Inquiry:
                 result.phases = [(x, self._about(s).with_figures()) for x, s in phases]
             case "what-if cuts":
                 if result.changes:
-                    self._changed().find("cuts")
+                    self._changed().find("likely cuts")
+                    if self.is_compiled or self._changed().is_compiled:
+                        self._changed().find("cuts")
             case "gates":
-                found = system.gate_probabilities(t=result.time)
+                with proved_errors() as errors:
+                    found = system.gate_probabilities(t=result.time)
+                result.gates_error = compounded(errors)
                 result.gates = {name: float(value) for name, value in found.items()}
                 result.labels = {**system.labels, **result.labels}
             case "coherence":
+                result.monotone = has_no_negation(system._model.formula) or None
                 result.verdict = self._verdict()
+                result.monotone = result.verdict.monotone
+            case "proved importance":
+                self._measure(MEASURES, settle=True)
             case "importance":
-                self._measure(*MEASURES)
+                allowed = 0 if self.is_compiled else current_options().allowed_error
+                if not result.importance or result.importance_error > allowed:
+                    self._measure(MEASURES)
             case "fussell-vesely":
-                self._measure("fussell_vesely")
-            case "cuts":
-                result.cuts = self._sets("cuts", request.max_order)
-            case "paths":
-                result.paths = self._sets("paths", request.max_order)
+                self._measure(["fussell_vesely"])
+            case "likely cuts" | "likely paths":
+                kind = planning.HEAD_STARTS[section]
+                setattr(result, kind, self._sets(kind, request.max_order, count=False))
+            case "cuts" | "paths":
+                setattr(result, section, self._sets(section, request.max_order))
             case "uncertainty":
                 result.spread = self._spread()
             case "curve":
                 result.curve = self._curve()
             case "diagram":
                 result.diagram = self._diagram()
+
+    def make_exact(self) -> None:
+        """Replace the figures that came from bounds, if the diagram has been built since."""
+        result = self.result
+        if self.is_compiled and result.proved_error:
+            self.find("probability")
+        if self.is_compiled and result.importance_error:
+            self.find("importance")
 
     def find_low_order_cuts(self) -> None:
         """Find the smallest cut sets, which needs no diagram of the whole system."""
@@ -187,6 +220,12 @@ class Inquiry:
         self.result.bounds = Interval(
             Probability(float(bounds.lower), most), Probability(float(bounds.upper), least)
         )
+
+    def _find_probability(self) -> None:
+        assert self._given is not None
+        with proved_errors() as errors:
+            found = probabilities.reliability(self._system, self._given, self.result.time)
+        self.result.reliability, self.result.proved_error = found, max(errors, default=0.0)
 
     def _changed(self) -> Inquiry:
         """Return the inquiry into the system as the what-ifs leave it."""
@@ -219,26 +258,32 @@ class Inquiry:
         irrelevant = listing.in_order(system, system.irrelevant_components())
         return Verdict(system.is_monotone(), system.is_coherent(), irrelevant, witness)
 
-    def _measure(self, *measures: str) -> None:
+    def _measure(self, measures: Sequence[str], settle: bool = False) -> None:
         if any(isinstance(side, Decimal) for side in self.result.reliability or ()):
             problem = (
                 "importance measures below about 1e-308 read as 0, and their ratios as undefined"
             )
             warn(f"{self.result.name}: {problem}")
-        table = self._system.importance(t=self.result.time)
-        self.result.importance |= {
-            measure: [*map(float, getattr(table, measure).values())] for measure in measures
-        }
+        assert self._given is not None
+        system, result = self._system, self.result
+        table = Importance(system._model, system._structure, self._given, settle)
+        result.importance |= {m: [*map(float, getattr(table, m).values())] for m in measures}
+        if "criticality" in measures:
+            result.importance_error = table.proved_error
+            inexact = measures if table.proved_error else ()
+            result.intervals = {m: [*table.intervals[m].values()] for m in inexact}
 
-    def _sets(self, kind: str, max_order: int | None) -> Sets:
-        system, request = self._system, self._request
-        family = listing.minimal_sets(system, kind, max_order)
-        by_order = family.count_by_order()
-        if ranked := self._given is not None:
-            listed = listing.most_probable(system, family, kind, request.listed, self.result.time)
-        else:
-            listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
-        return Sets(by_order, listed, ranked, max_order)
+    def _sets(self, kind: str, max_order: int | None, count: bool = True) -> Sets:
+        system, request, time = self._system, self._request, self.result.time
+        if (known := self._families.get((kind, max_order))) is None:
+            family = listing.minimal_sets(system, kind, max_order, request.cut_off, time)
+            if self._given is not None:
+                listed = listing.most_probable(system, family, kind, request.listed, time)
+            else:
+                listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
+            known = self._families[kind, max_order] = family, listed
+        by_order = known[0].count_by_order() if count else None
+        return Sets(by_order, known[1], self._given is not None, max_order, request.cut_off)
 
     def _mean(self) -> Mean:
         system, time = self._system, self.result.time or 0.0
@@ -261,6 +306,7 @@ class Inquiry:
     def _curve(self) -> Curve | None:
         if (time := self.result.time) == math.inf:
             return None
+        _ = self._system._structure.diagram  # without it, each point costs as much as the first
         if time and self.result.tested:
             return Curve(True, *(x.tolist() for x in self._system._unavailability().curve(time)))
         if time:

@@ -9,6 +9,7 @@ from .._base.display import printable
 from .._base.figures import counted, number_text, probability_text
 from .._base.files import write_atomically
 from . import basis
+from .accuracy import accuracy_text, digits_to_show
 from .charts import bar_chart
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns, out_of, percent
 from .results import Origin, Result
@@ -60,6 +61,11 @@ class Study(NamedTuple):
         return sorted(pairs, key=lambda pair: _rank(pair[1]))
 
     @property
+    def proved_error(self) -> float:
+        """The largest relative error of any figure."""
+        return max((tree.about.proved_error for tree in self.trees), default=0.0)
+
+    @property
     def total(self) -> float | None:
         """The sum of all frequencies, or None if any is missing."""
         known = [x.frequency for t in self.trees for x in t.sequences if x.frequency is not None]
@@ -91,10 +97,8 @@ def overview(study: Study, listed: int) -> Chapter:
         lines[0] += f", with the end state {name_text(study.end_state)}"
     times = {(t.about.time, t.about.time_is_default): None for t in study.trees}
     lines[0] += "".join(f", {basis.time_text(t, default)}" for t, default in times if t is not None)
-    error = max((tree.about.proved_error for tree in study.trees), default=0.0)
-    lines.append(
-        f"Probabilities are {basis.accuracy_text(error)}, and hold given the initiating event."
-    )
+    accuracy = accuracy_text(study.proved_error)
+    lines.append(f"Probabilities are {accuracy}, and hold given the initiating event.")
     parts = []
     if study.failures:
         reasons = [printable(failure.reason) for failure in study.failures]
@@ -119,10 +123,12 @@ def overview(study: Study, listed: int) -> Chapter:
 
 
 def _totals(study: Study, total: float) -> Part:
-    states = study.by_end_state
-    rows = [(name_text(state), number_text(value)) for state, value in states.items()]
+    states, digits = study.by_end_state, digits_to_show(study.proved_error)
+    rows = [(name_text(state), number_text(value, digits)) for state, value in states.items()]
     if study.end_state not in states:
-        rows.append(("All sequences" if study.end_state is None else "Total", number_text(total)))
+        rows.append(
+            ("All sequences" if study.end_state is None else "Total", number_text(total, digits))
+        )
     return Part("probability", f"Frequency {study.unit}".strip(), [Grid(None, "<<", rows)])
 
 
@@ -132,21 +138,22 @@ def _table(
     """Return a table of sequences, with the columns that tell the trees `among` apart."""
     files = basis.short_names([tree.file for tree in among])
     outcomes = [outcome for _, outcome in rows]
+    shown = [(x, digits_to_show(tree.about.proved_error)) for tree, x in rows]
     columns: list[Column] = [
         ("File", "<", [printable(files[t.file]) for t, _ in rows] if len(files) > 1 else []),
         ("Initiating event", "<", [name_text(t.about.name) for t, _ in rows] if among else []),
         ("Sequence", "<", [name_text(x.name) for x in outcomes]),
         ("End state", "<", [names_text(x.end_states) for x in outcomes]),
-        ("Probability", "<", [probability_text(x.probability) for x in outcomes]),
-        ("Frequency", "<", [_optional(x.frequency) for x in outcomes]),
+        ("Probability", "<", [probability_text(x.probability, None, n) for x, n in shown]),
+        ("Frequency", "<", [_optional(x.frequency, n) for x, n in shown]),
         ("Of total", ">", [percent(x.frequency or 0, total) for x in outcomes]),
         ("Label", "<", [label_text(x.label or "") for x in outcomes]),
     ]
     return from_columns(columns)
 
 
-def _optional(value: float | None) -> str:
-    return "" if value is None else number_text(value)
+def _optional(value: float | None, digits: int) -> str:
+    return "" if value is None else number_text(value, digits)
 
 
 def _tree_chapters(study: Study) -> Iterator[Chapter]:

@@ -7,17 +7,19 @@ from typing import Any, TypeAlias
 from .._base.figures import number_text
 from .._formats.sheet_writer import Header
 from . import basis, rankings
+from .accuracy import accuracy_text
 from .changes import (
     WEIGHTED,
     alignments,
     change_text,
     compared,
     figure_titles,
+    largest_error,
     phase_figures,
     weighted_figures,
 )
 from .means import mean_title, sil_band
-from .outline import introduction, outcome_words, unfinished_lines, verdict_lines
+from .outline import abridged_lines, introduction, outcome_words, unfinished_lines, verdict_lines
 from .results import Origin, Result, Sets
 from .spelling import name_keys, names_text
 
@@ -82,6 +84,7 @@ def _summary(result: Result) -> Iterator[Record]:
             record["PFH"] = mean.frequency
     if result.reliability:
         record[works], record[fails] = result.reliability
+        record["Accuracy"] = accuracy_text(largest_error([result]))
     if bounds := result.bounds:
         record[f"{fails}, at least"] = bounds.upper.complement
         record[f"{fails}, at most"] = bounds.lower.complement
@@ -93,12 +96,13 @@ def _summary(result: Result) -> Iterator[Record]:
     remarks = introduction(result)[1:]
     for kind, sets in (("Cut", result.cuts or result.low_order_cuts), ("Path", result.paths)):
         if sets:
-            within = "" if sets.max_order is None else f" to order {sets.max_order}"
-            record[f"{kind} sets{within}"] = sets.total
+            total = "not counted" if sets.total is None else sets.total
+            record[f"{kind} sets{rankings.within_text(sets, 'to')}"] = total
             record[f"{kind} sets listed"] = len(sets.listed)
     if result.verdict:
         record["Coherent"] = "yes" if result.verdict.coherent else "no"
         remarks += [] if result.verdict.coherent else verdict_lines(result, result.verdict)
+    record["Left out"] = " ".join(abridged_lines(result))
     record["Not finished"] = "; ".join(unfinished_lines(result))
     yield record | {"Remarks": " ".join(remarks)}
 
@@ -109,6 +113,7 @@ def _phases(result: Result) -> Iterator[Record]:
         rows = [(phase.name, phase.fraction, phase_figures(inside)) for phase, inside in phases]
         for phase, fraction, figures in [*rows, (WEIGHTED, None, weighted_figures(phases))]:
             record = {"Alignment": name, "Phase": phase, "Fraction of time": fraction}
+            record["Proved error"] = largest_error(x for _, x in phases) or None
             yield record | {titles[key]: value for key, value in figures.items()}
 
 
@@ -116,12 +121,18 @@ def _what_if(result: Result) -> Iterator[Record]:
     if result.after:
         said = "; ".join(map(change_text, result.changes)) or "nothing in this top changes"
         for title, old, new in compared(result, result.after, outcome_words(result)[1]):
-            yield {"What if": said, "Figure": title, "Before": old, "After": new}
+            record = {"What if": said, "Figure": title, "Before": old, "After": new}
+            yield record | {"Proved error": largest_error([result, result.after]) or None}
 
 
 def _gates(result: Result) -> Iterator[Record]:
     for name, value in (result.gates or {}).items():
-        yield {"Gate": name, outcome_words(result)[1]: value, "Label": result.labels.get(name)}
+        yield {
+            "Gate": name,
+            outcome_words(result)[1]: value,
+            "Proved error": result.gates_error or None,
+            "Label": result.labels.get(name),
+        }
 
 
 def _sets(result: Result, sets: Sets | None, of_failure: bool) -> Iterator[Record]:
@@ -145,7 +156,10 @@ def _importance(result: Result) -> Iterator[Record]:
         name = result.components[place]
         record = {"Component": keys[name], "q": result.failure[place].value}
         for measure, values in result.importance.items():
-            record[rankings.MEASURE_TITLES.get(measure, measure.capitalize())] = values[place]
+            title = rankings.MEASURE_TITLES.get(measure, measure.capitalize())
+            record[title] = values[place]
+            if ends := result.intervals.get(measure):
+                record[f"{title}, at least"], record[f"{title}, at most"] = ends[place]
         yield record | {
             "Part of the mean": result.shares.get(name),
             "Label": result.labels.get(name),

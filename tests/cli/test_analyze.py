@@ -39,7 +39,8 @@ def test_json_holds_the_four_default_sections():
 
 def test_only_chooses_sections():
     system = run(*SMALL, "--p", "0.5", "--only", "paths,probability", "--json").system
-    assert set(system) == {"name", "components", "reliability", "unreliability", "minimal_paths"}
+    figures = {"reliability", "unreliability", "proved_error"}
+    assert set(system) == {"name", "components", *figures, "minimal_paths"}
     assert system["minimal_paths"]["by_order"] == {"2": 2}
 
 
