@@ -58,7 +58,7 @@ _HOMES = {
     "._system.comparison": "compare",
     "._system.fault_trees": "event gate house_event",
     "._system.building": "component from_cuts from_paths k_out_of_n parallel series",
-    "._system.event_trees": "event_tree load_event_trees",
+    "._system.event_tree_sources": "event_tree load_event_trees",
     "._system.risk": "risk",
     "._system.interop": "from_dd",
     "._system.loading": "load load_all parse",
@@ -77,7 +77,7 @@ if _typing.TYPE_CHECKING:
     from ._distributions.proof_tests import ProofTested
     from ._system.building import component, from_cuts, from_paths, k_out_of_n, parallel, series
     from ._system.comparison import compare
-    from ._system.event_trees import event_tree, load_event_trees
+    from ._system.event_tree_sources import event_tree, load_event_trees
     from ._system.fault_trees import event, gate, house_event
     from ._system.interop import from_dd
     from ._system.loading import load, load_all, parse

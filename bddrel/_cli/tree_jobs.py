@@ -13,7 +13,8 @@ from .._model import data
 from .._report import planning
 from .._report.results import Diagram, Result
 from .._report.sequences import Failure, Outcome, Solved
-from .._system.event_trees import EventTree, load_event_trees
+from .._system.event_tree_sources import load_event_trees
+from .._system.event_trees import EventTree
 from .._system.system import System
 from . import inputs
 
