@@ -22,6 +22,7 @@ from .law_columns import (
     filled_columns,
     matches_listed_q,
     read_law,
+    warn_of_a_small_p,
 )
 from .tables.finding import (
     fill,
@@ -163,6 +164,7 @@ class _Data:
             for row in table.rows:
                 checkpoint()
                 self._read_row(row)
+            warn_of_a_small_p(table)
             table.finish(tuple(map(plain, FOR_COMPONENT)))
         mention_other_sheets(sheets, tables, {*self._spellings, *self._nodes})
         for name, law in self._laws.items() if own else ():

@@ -16,7 +16,7 @@ _LAYOUT = Layout(
     {"frequency": "rate"},
     {
         **dict.fromkeys(("event", "name", "event tree", "tree", "id"), "initiating event"),
-        **dict.fromkeys(("rate", "value"), "frequency"),
+        **dict.fromkeys(("mean frequency", "rate", "value", "mean"), "frequency"),
     },
 )
 
@@ -41,6 +41,8 @@ def read_frequencies(path: FilePath) -> tuple[dict[str, Frequency], str]:
     units: list[str] = []
     for table in tables:
         for row in table.rows:
+            if row.is_total("initiating event"):
+                continue
             if not (name := row.text("initiating event")):
                 raise row.error("this row names no initiating event", "initiating event")
             if name in found:

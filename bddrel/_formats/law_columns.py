@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ModelError, problem_of
-from .._base.provenance import note
+from .._base.provenance import note, warn
 from .._distributions.laws import Fixed, Law
 from .._distributions.lifetimes import Exponential, Repairable, Weibull
 from .._distributions.proof_tests import ProofTested
 from .tables.headings import plain
-from .tables.rows import Row
+from .tables.rows import Row, Table
+from .text import parse_number
 
 _NUMBERS = {
     "p": ("share", "reliability|availability|uptime|success probability|probability of working"),
@@ -79,6 +80,20 @@ _DIGITS_OF_A_LISTING = 1e-6
 
 class NoSuchLawError(ModelError):
     """The filled cells of a row are each valid, but together they are no law."""
+
+
+def warn_of_a_small_p(table: Table) -> None:
+    """Warn of a column `p` with no `q` beside it that seems to hold probabilities of failure."""
+    place = table.columns.get("p")
+    if place is None or "q" in table.columns or plain(table.header[place]) != "p":
+        return
+    cells = (cell for row in table.rows for cell in row.cells[place : place + 1])
+    values = [value for value in map(parse_number, cells) if value is not None]
+    if values and 0 < max(values) < 0.5:
+        warn(
+            f"{table.sheet.source}: p is the probability of working, but is always below 0.5; "
+            "head the column q if it is that of failure, and otherwise reliability"
+        )
 
 
 def filled_columns(row: Row) -> list[str]:

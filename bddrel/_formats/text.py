@@ -24,6 +24,8 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,6})?")
+_TIMES_TEN = re.compile(r"([0-9.]+) ?[x×*·] ?10(\^[+-]?[0-9]+|-[0-9]+|⁻?[⁰¹²³⁴-⁹]+)")
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789", "^")
 _LOOK_ALIKES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\ufeff")
 _WIDE = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _PIECE = 1 << 20
@@ -126,8 +128,10 @@ def _as_western(data: bytes) -> str | None:
 
 
 def parse_number(word: str) -> Decimal | None:
-    """Return the exact value of `0.9`, `0,9`, `9e-1` or `90 %`, or None if it is no number."""
+    """Return the exact value of `0.9`, `0,9`, `9e-1`, `9×10⁻¹` or `90 %`, or None if it is none."""
     word = narrowed(word).strip().replace("−", "-").replace(",", ".")
+    if "10" in word and (power := _TIMES_TEN.fullmatch(word)):
+        word = f"{power[1]}e{power[2].translate(_RAISED)}"
     digits = word.removesuffix("%").rstrip()
     if not _NUMBER.fullmatch(digits):
         return None

@@ -19,7 +19,14 @@ from .._model.model import Model
 from .contents import Contents
 from .data_table import DATA_TABLE, FOR_COMPONENT, choose_names
 from .fault_logic import add_fault_gate, in_order_of_use
-from .law_columns import KINDS, LABEL_FALLBACKS, LAW_COLUMNS, filled_columns, read_law
+from .law_columns import (
+    KINDS,
+    LABEL_FALLBACKS,
+    LAW_COLUMNS,
+    filled_columns,
+    read_law,
+    warn_of_a_small_p,
+)
 from .tables.finding import find_tables, mention_other_sheets
 from .tables.headings import Layout, plain
 from .tables.rows import Row, Table
@@ -65,6 +72,7 @@ TREE = Layout(
     spills="inputs",
 )
 _GATES = {"and": Op.AND, "or": Op.OR, "xor": Op.XOR, "nand": Op.AND, "nor": Op.OR, "not": Op.OR}
+_GATES["inhibit"] = Op.AND  # of an input and its condition
 _NEGATED = ("nand", "nor", "not")
 _BY_COLUMN_K = ("atleast", "vote", "voting", "k/n", "koon", "kofn", "moon")
 _EVENTS = ("", "basic", "be", "undeveloped", "component", "leaf", "conditioning", "conditional")
@@ -115,6 +123,7 @@ def read_tree(sheets: Sequence[Sheet], tables: list[Table], source: str) -> Cont
         for row in table.rows:
             reader.add_data(row)
     for table in (*tables, *data):
+        warn_of_a_small_p(table)
         table.finish(("level", "page", "type", *map(plain, _FOR_NAME)))
     mention_other_sheets(others, data, set(map(str, reader.nodes)))
     return reader.contents()

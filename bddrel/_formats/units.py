@@ -22,7 +22,7 @@ _TIMES = {
     "day": (Fraction(24), "d"),
     "week": (Fraction(168), "w wk wks"),
     "month": (Fraction(730), "mo mos mon mth mths"),
-    "year": (Fraction(8760), "y yr yrs a annum"),
+    "year": (Fraction(8760), "y yr yrs a annum ry"),
 }
 _TIME_OF = {
     word: time for time, (_, short) in _TIMES.items() for word in (time, f"{time}s", *short.split())
@@ -72,6 +72,7 @@ def find_unit(text: str) -> Unit | None:
     word = re.sub("(?<=0)(?=[⁰¹²³⁴-⁹])", "^", text[:60])  # before NFKC makes 10⁶ into 106
     word = "".join(unicodedata.normalize("NFKC", word).casefold().split()).rstrip(".")
     word = word.replace("−", "-").replace("×", "x").replace("**", "^")
+    word = re.sub("(?:reactor-?|calendar-?)+(?=y)", "", word)
     if time := _TIME_OF.get(word):
         return Unit("time", f"{time}s", _TIMES[time][0])
     if word in _NAMED_RATES:

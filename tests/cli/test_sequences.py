@@ -92,6 +92,13 @@ def test_a_bad_table_is_refused(tmp_path, table, message):
     assert (ran.status, ran.out) == (2, "") and message in ran.err
 
 
+def test_a_table_of_frequencies_as_a_study_prints_it(tmp_path):
+    text = "Initiating event,Mean frequency (per reactor-year)\nfire,2×10⁻³\nTotal,2×10⁻³\n"
+    (table := tmp_path / "f.csv").write_text(text, encoding="utf-8")
+    ran = run("sequences", fire(tmp_path / "fire.xml"), "--frequencies", table, "--json")
+    assert ran.json["frequency"] == close(0.002) and "'Total' was left out" in ran.err
+
+
 def test_there_is_no_total_while_a_frequency_is_missing(tmp_path):
     files = fire(tmp_path / "a.json"), fire(tmp_path / "b.json", "leak")
     table = write(tmp_path / "f.csv", "name,frequency\nleak,1\n")

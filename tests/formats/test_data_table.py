@@ -56,6 +56,7 @@ def test_an_unknown_column_is_reported(table):
         ("name,mttf\npump,0", "line 2: component 'pump': mttf is 0"),
         ("name,q,rate\npump,0.1,1", "'pump' has q and rate"),
         ("name,shape,scale\npump,2,", "'pump' has shape, but"),
+        ("name,mttf\npump,2×106", "not a number"),
         ("name,q\npump,", "'pump' has no value"),
         ("name,rate,distribution\npump,1,Weibull", "called 'weibull'"),
         ("name,probability\npump,0.1", "line 1: no column holds data"),
@@ -134,6 +135,11 @@ def test_units_are_converted_and_stated(table, text):
     assert [entry.kind for entry in entries if "converted from" in entry.text] == ["note"]
 
 
+@pytest.mark.parametrize("number", ["2.5×10⁻³", "2.5 x 10^-3", "2.5*10-3", "0.00025·10¹"])
+def test_a_power_of_ten_as_it_is_printed(table, number):
+    assert br.component("a").with_data(table=table(f"name,q\na,{number}")).unreliability() == 0.0025
+
+
 @pytest.mark.parametrize("number", ['"5,000,000"', "5 000 000", "5.000.000", '"5,000,000.0"'])
 def test_thousands_that_can_be_nothing_else(table, number):
     system = br.component("a").with_data(table=table(f"name,mttf\na,{number}"))
@@ -150,6 +156,7 @@ def test_thousands_that_can_be_nothing_else(table, number):
         ("name,,q\na,0.5,0.25", "with no heading", 1 / 4),
         ("name,q\n-,-\na,0.25\nTotal,0.25", "'Total' was left out", 1 / 4),
         ('name,mttf,mttr\na,"1,500",500.0', "1,500 is read as 1500", 1 / 4),
+        ("name,P\na,0.25", "p is the probability of working", 3 / 4),
         ("name,q\nPumps\na,0.25", "'Pumps' is no component", 1 / 4),
     ],
 )

@@ -249,6 +249,12 @@ def test_rings_with_and_without_a_header(read, name, text, options):
     assert read(name, text, **options).reliability(0.9) == pytest.approx(0.972, rel=1e-12, abs=0)
 
 
+def test_a_row_that_looks_commented_out_gets_a_warning(read):
+    with pytest.warns(UserWarning, match="line 3: '#s' is read as a node"):
+        system = read("a.csv", "from,to,p\ns,t,0.5\n#s,t,0.5\n", ["s", "t"])
+    assert system.reliability() == 0.5
+
+
 def test_what_networkx_writes_as_an_edge_list(tmp_path):
     graph = bridge()
     nx.set_edge_attributes(graph, 0.9, "p")

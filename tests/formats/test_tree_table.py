@@ -23,6 +23,7 @@ def tree(gates):
         (tree('T,AND,"g, h"\ng,or,a b\nh,OR gate,a;c'), 0.154),
         *((tree(f"T,{vote},a b c"), 0.098) for vote in ("2/3", "2oo3", "2 of 3", "at least 2")),
         (tree("T,3/3,a b c"), 0.006),
+        (tree("T,or,g c\ng,INHIBIT,a b"), 1 - 0.98 * 0.7),
         (tree("T,and,x c\nx,xor,a b"), 0.26 * 0.3),
         (tree("T,and,n b c\nn,not,a"), 0.9 * 0.06),
         (tree("T,nor,a b c"), 0.504),
@@ -42,6 +43,12 @@ def tree(gates):
 def test_trees(write, text, expected):
     system = br.load(write("t.csv", text))
     assert (system.name, system.unreliability()) == ("T", pytest.approx(expected, rel=1e-12, abs=0))
+
+
+def test_p_is_for_working_even_in_a_fault_tree(write):
+    with pytest.warns(UserWarning, match="head the column q if it is that of failure"):
+        system = br.load(write("t.csv", tree("T,and,a b c").replace(",q", ",P")))
+    assert system.unreliability() == pytest.approx(0.504, rel=1e-12, abs=0)
 
 
 def test_any_gate_can_be_the_top(write):

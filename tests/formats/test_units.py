@@ -11,7 +11,7 @@ from bddrel._formats.units import find_unit, split_quantity
         ("rate", 1e-6, "FPMH|per million hours|failures/10^6 h|1/1e6h|×10⁻⁶/h|per 1,000,000 h"),
         ("rate", 1e-5, "%/1000 h|percent per thousand hours"),
         ("rate", 1, "1/h|/hr|per hour|h-1|h^-1|h⁻¹|hours-1|failures per hour"),
-        ("rate", 1 / 8760, "1/yr|per year|years-1|f/y|1/a|per annum"),
+        ("rate", 1 / 8760, "1/yr|per year|years-1|f/y|1/a|per annum|per reactor-year|/ry"),
         ("rate", 1 / 24, "per day|1/d"),
         ("time", 1, "h|Hours|hrs."),
         ("time", 1 / 60, "min|minutes"),

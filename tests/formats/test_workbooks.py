@@ -165,6 +165,17 @@ def test_the_extra_names_itself(book, monkeypatch):
         br.load(path)
 
 
+@pytest.mark.parametrize("mark", ["hidden", "struck-through"])
+def test_a_row_that_looks_removed_counts_with_a_warning(book, mark):
+    path = book(Links=[["from", "to", "p"], ["s", "t", 0.5], ["s", "t", 0.75]])
+    made = openpyxl.load_workbook(path)
+    made.active.row_dimensions[3].hidden = mark == "hidden"
+    made.active["A3"].font = openpyxl.styles.Font(strike=mark != "hidden")
+    made.save(path)
+    with pytest.warns(UserWarning, match=f"sheet 'Links': the {mark} row 3 was read"):
+        assert br.load(path, terminals=["s", "t"]).unreliability() == 0.125
+
+
 @pytest.mark.skipif(not OFFICE, reason="LibreOffice is not installed")
 def test_there_and_back_through_libreoffice(book, tmp_path):
     formulas = book(Data=[["name", "q"], ["a", "=1/4"], ["b", ("=B2*2", "0%")], ["c", "=B2*0"]])

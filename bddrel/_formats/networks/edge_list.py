@@ -123,6 +123,8 @@ def read_edge_list(table: Table, directed: bool) -> Listing:
         if row.is_lone and " " in (text := "".join(row.cells)) and text not in listing.names:
             warn(f"{row.place()}: {text!r:.60} is no edge, and was left out")
             continue
+        if re.match(r"#\s*[^\d\s]", tail):
+            row.warn_once("#", f"{tail!r:.60} is read as a node; to leave the edge out, delete it")
         for node in ends:
             if node and node not in listing.names:
                 listing.add_node(node, {}, row.place)

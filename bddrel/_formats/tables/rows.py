@@ -73,6 +73,10 @@ class Table:
             more = f" and {len(names) - 5:,} more" * (len(names) > 5)
             listed = ", ".join(names[:5]) + more
             note(f"{source}: with no {self.heading(column)!r}, {listed} stays failed once it fails")
+        marks = {"hidden": self.sheet.hidden_lines, "struck-through": self.sheet.struck_lines}
+        for mark, lines in marks.items():
+            if marked := [row.line for row in self.rows if row.line in lines]:
+                warn(f"{source}: the {mark} row {brief_list(marked)} was read like any other")
         if remarks is not None and (ignored := self._left_out({*_REMARKS, *remarks})):
             warn(f"{source}: column {brief_list(ignored)} is not data, and was left out")
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -31,6 +31,8 @@ class Sheet:
     source: str
     lines: Sequence[Line] = ()
     hidden: bool = False
+    hidden_lines: Set[int] = frozenset()
+    struck_lines: Set[int] = frozenset()  # those whose first filled cell is struck through
 
     @property
     def delimiters(self) -> Sequence[str]:

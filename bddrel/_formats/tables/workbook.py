@@ -3,6 +3,7 @@
 import bisect
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -76,19 +77,21 @@ class _Reader:
         self._source, self._stale, self._cells = source, stale, 0
 
     def sheet(self, sheet: Any) -> Sheet:
-        formulas, merged = _formulas_and_merges(sheet)
+        formulas, merged, hidden = _markup(sheet)
         sheet.reset_dimensions()  # some programs state them wrongly
         rows: dict[int, list[str]] = {}
+        struck = set()
         for line, row in enumerate(sheet.iter_rows(), 1):
             self._count(1 + len(row))
             cells = [self._text(cell, formulas) for cell in row]
             if any(cells):
                 rows[line] = cells
+                if _is_struck(next(itertools.compress(row, cells))):
+                    struck.add(line)
         lines: list[Line] = list(rows.items())
         self._fill_merged(rows, merged)
-        return Sheet(
-            f"{self._source}, sheet {sheet.title!r}", lines, sheet.sheet_state != "visible"
-        )
+        source = f"{self._source}, sheet {sheet.title!r}"
+        return Sheet(source, lines, sheet.sheet_state != "visible", hidden, struck)
 
     def _count(self, cells: int) -> None:
         checkpoint()
@@ -147,17 +150,29 @@ def _as_shown(number: Number, style: str) -> str:
     return Number(f"{number} {words}") if words == "%" or find_unit(words) else number
 
 
-def _formulas_and_merges(sheet: Any) -> tuple[set[str], list[str]]:
-    """Return the cells with formulas and the merged ranges, which a read-only sheet leaves out."""
+def _is_struck(cell: Any) -> bool:
+    try:
+        return bool(cell.font.strike)
+    except IndexError:  # some programs write no fonts
+        return False
+
+
+def _markup(sheet: Any) -> tuple[set[str], list[str], set[int]]:
+    """Return what a read-only sheet leaves out: cells with formulas, merges and hidden rows."""
     formulas: set[str] = set()
     merged: list[str] = []
-    cell = ""
+    hidden: set[int] = set()
+    cell, line = "", 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal cell
+        nonlocal cell, line
         tag = tag.rpartition(":")[2]
         if tag == "c":
             cell = attributes.get("r", "")
+        elif tag == "row":
+            line = int(float(attributes.get("r", line + 1)))
+            if attributes.get("hidden") in ("1", "true"):
+                hidden.add(line)
         elif tag == "f":
             formulas.add(cell)
         elif tag == "mergeCell":
@@ -169,4 +184,4 @@ def _formulas_and_merges(sheet: Any) -> tuple[set[str], list[str]]:
         while piece := stream.read(1 << 18):
             checkpoint()
             parser.Parse(piece)
-    return formulas, merged
+    return formulas, merged, hidden
