@@ -125,6 +125,19 @@ def test_a_house_event_holds_for_what_is_collected_after_it(load, tmp_path):
     assert found.condition({"G": 1}).probabilities() == {"S": 0, "R": 0}
 
 
+def test_slips_of_spelling_get_a_warning(load):
+    choice = f'<if><test-functional-event name="E" state="X"/>{collect("a")}</if>'
+    with pytest.warns(UserWarning, match="line 2: 'E' has no path for the state 'X'"):
+        found = load(START, tree(fork("E", x=choice + collect("b") + end("S"))))["I"]
+    assert dict(found.probabilities()) == close({"S": 0.2})
+    with pytest.warns(UserWarning, match="'S' and 's' differ only in case"):
+        load(START, tree(fork("E", x=end("S"), y=end("s")), s=""))
+    other = '<model-data><define-basic-event name="A"><float value="0.5"/></define-basic-event>'
+    with pytest.warns(UserWarning, match="'A' and 'a' differ only in case"):
+        found = load(START, tree(collect("a") + collect("A") + end("S")), other + "</model-data>")
+    assert dict(found["I"].probabilities()) == close({"S": 0.05})
+
+
 def test_branches_rules_conditions_and_links(load, tmp_path):
     test = '<test-functional-event name="E" state="x"/>'
     choice = f"<if>{test}<block>{collect('a')}</block>{collect('~a')}</if>"

@@ -14,6 +14,7 @@ from ..._model.editing import with_houses
 from ..._model.event_tree import Path, Tree
 from ..._model.formula import Op
 from ..._model.phases import houses_in
+from ..look_alikes import warn_of_look_alikes
 from ..text import parse_number
 from ..xml_tree import Document
 from .definitions import Definition
@@ -30,6 +31,10 @@ def read_open_psa_trees(documents: Sequence[Document], phase: str | None) -> lis
     reader = _Reader(FaultTrees(documents))
     houses = houses_in(reader.trees.phases, phase, reader.trees.source)
     found = [reader.tree(start, tree) for start, tree in reader.starts().items()]
+    names = {name: None for tree in found for name in tree.model.components}
+    warn_of_look_alikes(names, reader.trees.source, "events")
+    sequences = (path.sequence for tree in found for path in tree.paths)
+    warn_of_look_alikes(sequences, reader.trees.source, "sequences")
     return [replace(tree, model=with_houses(tree.model, houses)) for tree in found]
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ..._base.errors import LimitError
 from ..._base.limits import checkpoint
+from ..._base.provenance import warn
 from ..._distributions.expressions import Expression, operation, parameter
 from ..._model.formula import FALSE, Op
 from .definitions import Definition
@@ -38,6 +40,16 @@ class Walker:
         self._formulas: dict[Element, int] = {}
         self._factors: dict[Element, Expression] = {}
         self._started: set[str] = set()
+
+    @cached_property
+    def _known_states(self) -> set[tuple[str, str]]:
+        """Each functional event with each state that a fork gives it, or a warning has named."""
+        return {
+            (fork.get("functional-event", "").rpartition(".")[2], path.get("state", ""))
+            for tree in self._layer.all("event-tree")
+            for fork in tree.element.iter("fork")
+            for path in fork
+        }
 
     def paths(self, tree: Definition, started: set[str]) -> Iterator[tuple[Definition, Collected]]:
         """Yield each path's sequence and what it has collected. `started` names the initiator."""
@@ -161,6 +173,10 @@ class Walker:
             if name not in self._layer.functional_events:
                 self._layer.find(owner, element, "functional-event")
             wanted = name, owner.attribute(element, "state")
+            if wanted not in self._known_states:
+                self._known_states.add(wanted)
+                place = owner.document.place(element)
+                warn(f"{place}: {name!r} has no path for the state {wanted[1]!r}, so this is false")
             return any((event.name, word) == wanted for event, word in state.states.items())
 
         return self._trees.data.stochastic.expression(owner, body, test)
