@@ -3,18 +3,30 @@
 Run as `python -m benchmarks.scaling`.
 """
 
+import gc
 import sys
 import tempfile
+import time
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
 import bddrel as br
-from benchmarks.measuring import capped, command_seconds, duration, heading, show, show_ratio, timed
+from benchmarks.measuring import (
+    RELEASE,
+    capped,
+    command_seconds,
+    duration,
+    heading,
+    show,
+    show_ratio,
+    timed,
+)
 from tests.support import DATA
 
 SIZES = (10_000, 100_000)
+SHAPES = ("series", "parallel", "chained", "nested")
 
 
 def start_up():
@@ -64,18 +76,68 @@ def growth(shape, n, path):
 
 
 def sizes():
-    for shape in ("series", "parallel", "chained", "nested"):
+    for shape in SHAPES:
         with tempfile.TemporaryDirectory() as folder:
             files = {n: Path(folder, f"{n}.xml") for n in SIZES}
             for n, path in files.items():
                 built(shape, n).with_data(p=0.9).save(path)
             for source, paths in (("built in a loop", dict.fromkeys(SIZES)), ("read", files)):
                 small, large = (capped(growth, shape, *each, seconds=300) for each in paths.items())
-                time, memory = large.seconds / small.seconds, large.value / small.value
-                own = f"{duration(large.seconds)}: {time:.1f} times, memory {memory:.1f} times"
+                slower, memory = large.seconds / small.seconds, large.value / small.value
+                own = f"{duration(large.seconds)}: {slower:.1f} times, memory {memory:.1f} times"
                 case = f"100,000 components, {shape}, {source}"
                 target = "about ten times 10,000 (under 15)"
-                show(case, own, duration(small.seconds), target, max(time, memory) < 15)
+                show(case, own, duration(small.seconds), target, max(slower, memory) < 15)
+
+
+def written(shape, n):
+    """Write a fault tree of n events with `br.gate`."""
+    level = [br.event(f"e{i}", 1e-6) for i in range(n)]
+    if shape == "wide":
+        pairs = [br.gate(f"g{i}", "and", level[i : i + 2]) for i in range(0, n, 2)]
+        return br.gate("top", "or", pairs)
+    if shape == "deep":
+        tree = level[0]
+        for i in range(1, n):
+            tree = br.gate(f"g{i}", ("and", "or")[i % 2], level[i], tree)
+        return tree
+    while (width := len(level)) > 1:
+        kind = ("and", "or")[width.bit_length() % 2]
+        level = [br.gate(f"g{width}-{i}", kind, level[i : i + 2]) for i in range(0, width, 2)]
+    return level[0]
+
+
+def processor_seconds(make, shape, sizes):
+    """Return the seconds that one system of each size takes, from the first line to its result.
+
+    Small ones run until they add up to the largest, so that they too pay for garbage collection.
+    """
+
+    def one_round(n):
+        gc.collect()
+        started, count = time.process_time(), max(sizes) // n
+        for _ in range(count):
+            make(shape, n).unreliability(q=None if make is written else 0.1)
+        return (time.process_time() - started) / count
+
+    make(shape, 30_000).unreliability(q=0.1)  # loads the kernels
+    return np.min([[one_round(n) for n in sizes] for _ in range(2)], axis=0), 0
+
+
+def gates_written():
+    for shape in ("wide", "deep", "balanced"):
+        small, large = capped(processor_seconds, written, shape, SIZES, seconds=600).value
+        case = f"A {shape} tree of 100,000 events by `gate`, beside 10,000"
+        show_ratio(case, large, small, 13, "13 times")
+
+
+def beside_the_release():
+    for shape in SHAPES:
+        [own], [old] = (
+            capped(processor_seconds, built, shape, SIZES[1:], seconds=600, released=released).value
+            for released in (False, True)
+        )
+        show_ratio(f"100,000 components, {shape}, beside {RELEASE}", own, old, 1 / 3, "a third")
 
 
 def hardest_tree_exactly():
@@ -98,6 +160,8 @@ def main():
     start_up()
     batches()
     sizes()
+    gates_written()
+    beside_the_release()
     hardest_tree()
 
 

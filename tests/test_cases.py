@@ -172,7 +172,7 @@ def test_event_trees_in_the_file(write):
     assert len(caught) == 1
 
 
-@pytest.mark.parametrize("kind", ["pand", "wsp", "fdep"])
+@pytest.mark.parametrize("kind", ["pand", "wsp", "seq"])
 def test_dynamic_gate(tmp_path, kind):
     path = tmp_path / "dynamic.dft"
     path.write_text(f"toplevel t;\nt and a b;\nunused {kind} a b;\na prob=0.1;\nb prob=0.2;\n")

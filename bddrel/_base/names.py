@@ -4,6 +4,7 @@ import heapq
 import itertools
 import numbers
 import re
+import sys
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -50,17 +51,20 @@ def natural_key(name: Name) -> tuple[Any, ...]:
     if isinstance(name, int):
         return (0, name)
     if isinstance(name, str):
-        pieces: list[Any] = _DIGITS.split(name)
+        # One text sorts faster than a list. A number sorts before any letter, and by its length.
+        pieces = _DIGITS.split(name.replace("\0", "\0" + chr(sys.maxunicode)))
         for place in range(1, len(pieces), 2):
             digits = pieces[place].lstrip("0")
-            pieces[place] = (len(digits), digits)
-        return (1, pieces, name)
+            pieces[place] = f"\0{chr(min(len(digits), sys.maxunicode - 1))}{digits}"
+        return (1, "".join(pieces), name)
     return (2, [natural_key(part) for part in name])
 
 
 def natural_order(names: Iterable[Name]) -> tuple[Name, ...]:
     """Return the names sorted as a person would sort them."""
-    return tuple(sorted(names, key=natural_key))
+    listed: list[Any] = list(names)
+    listed.sort(key=None if {*map(type, listed)} == {int} else natural_key)
+    return tuple(listed)
 
 
 def bare_tuple(name: object) -> str | None:

@@ -11,6 +11,7 @@ from .._bdd.votes import vote_diagram
 from .._model.formula import FALSE, TRUE, Formula, Op, variable
 from .assemble import Assembler, Source
 from .modules import modules
+from .series_parallel import series_parallel_diagram
 from .simplify import normalised, prepared
 
 # What a node of the formula has become: a source, or a constant if its module turned out to be one.
@@ -39,6 +40,9 @@ def compile_formula(formula: Formula, when_slow: Callable[[int], None] | None = 
         from .engines import cudd
 
         cudd.require()
+    is_large = chosen == "auto" and len(formula.gates) + formula.n > _SMALL_FORMULA
+    if is_large and (direct := series_parallel_diagram(formula)) is not None:
+        return Compiled(direct, "oxidd", time.perf_counter() - started)
     formula, indices = prepared(formula)
     compiler = _ModuleCompiler(formula, chosen, when_slow)
     meanings: dict[int, _Meaning] = {0: FALSE, **dict(enumerate(map(Source, indices), 1))}

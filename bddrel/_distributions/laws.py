@@ -115,7 +115,10 @@ class Fixed(Law):
 
 def fixed(value: object, side: str, owner: str) -> Fixed:
     """Check `value`, given as `side` ("p" or "q") for `owner`, and pair it with its complement."""
-    given, complement = probability_and_complement(value, f"{side} of {owner}")
+    if type(value) is float and 0 <= value <= 1:  # as nearly all are
+        given, complement = value, 1 - value
+    else:
+        given, complement = probability_and_complement(value, f"{side} of {owner}")
     return Fixed(given, complement) if side == "p" else Fixed(complement, given)
 
 

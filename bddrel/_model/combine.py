@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
@@ -11,7 +11,7 @@ from .._base.errors import ModelError
 from .._base.limits import checkpoint
 from .._base.names import Name, natural_order
 from .._distributions.laws import Law
-from .formula import ONE_INPUT, Gate, Op, image_of
+from .formula import ONE_INPUT, Formula, Gate, Op, gate_from, image_of
 from .leaves import Member
 from .merging import Merger
 from .model import Model
@@ -57,8 +57,12 @@ class _OrderMatters(Exception):
 
 
 @without_collection
-def combined(combination: Combination) -> Model:
-    """Return the one model that a combination stands for."""
+def combined(combination: Part) -> Model:
+    """Return the one model that a combination, or any other part, stands for."""
+    if isinstance(combination, Model):
+        return combination
+    if not isinstance(combination, Combination):
+        return Model((combination,), ONE_INPUT)
     if isinstance(combination, Event):
         name, law, label = combination.component, combination.law, combination.label
         return Model((name,), ONE_INPUT, {name: law} if law else {}, {name: label} if label else {})
@@ -70,17 +74,20 @@ def combined(combination: Combination) -> Model:
 
 
 def _bottom_up(top: Combination) -> list[Combination]:
-    order: dict[Combination, None] = {}
-    pending = [(top, iter(top.parts))]
+    order: list[Combination] = []
+    met: set[Combination] = set()
+    opened: list[Combination] = []
+    pending: list[Part | None] = [top]  # None closes the last one opened
     while pending:
-        for part in pending[-1][1]:
-            if type(part) is Combination and part not in order:
-                pending.append((part, iter(part.parts)))
-                break
-        else:
-            checkpoint()
-            order[pending.pop()[0]] = None
-    return list(order)
+        if (part := pending.pop()) is None:
+            order.append(opened.pop())
+        elif type(part) is Combination and part not in met:
+            met.add(part)
+            opened.append(part)
+            pending.append(None)
+            pending += part.parts[::-1]
+    checkpoint()
+    return order
 
 
 def _step_by_step(steps: Sequence[Combination]) -> Model:
@@ -107,6 +114,8 @@ def _at_once(steps: Sequence[Combination]) -> Model:
     """Write out combinations, each of which comes after its parts."""
     ends = dict.fromkeys([p for step in steps for p in step.parts if type(p) is not Combination])
     models = [part for part in ends if isinstance(part, Model)]
+    if not models and (plain := _without_merging(steps, ends)) is not None:
+        return plain
     merger = Merger(models)
     singles: dict[Part, Name] = {}
     for part in ends:
@@ -141,6 +150,39 @@ def _at_once(steps: Sequence[Combination]) -> Model:
     orders = {model.components for model in models if model.components}
     order = orders.pop() if len(orders) == 1 and not singles else ()
     return replace(merger.model(builder, literals[steps[-1]], order), name=steps[-1].name)
+
+
+def _without_merging(steps: Sequence[Combination], ends: Collection[Part]) -> Model | None:
+    """Write out gates over single components in one pass, or return None if names must be settled.
+
+    Large systems are mostly written so.
+    """
+    events = [end for end in ends if isinstance(end, Event)]
+    names = {*cast("Collection[Name]", ends)}
+    names.difference_update(events)
+    names.update(of_events := [event.component for event in events])
+    gate_names = [step.name for step in steps if step.name is not None]
+    if len({*gate_names} - names) < len(gate_names):
+        return None
+    merger = Merger(())
+    for event, name in zip(events, of_events, strict=True):
+        merger.take_one(name, event.law, event.label)
+    components = natural_order(names)
+    n = len(components)
+    literals: dict[Part, int] = dict(zip(components, range(2, 2 * n + 2, 2), strict=True))
+    literals.update(zip(events, map(literals.__getitem__, of_events), strict=True))
+    gates: list[Gate] = []
+    literal_of, last = literals.__getitem__, 2 * n
+    checkpoint()
+    for step in steps:
+        args = tuple(map(literal_of, step.parts))
+        if step.negated:
+            literals[step] = args[0] ^ 1
+        else:
+            gates.append(gate_from((step.op, args, step.k, None, step.name, step.label)))
+            literals[step] = last = last + 2
+    logic = Formula(n, tuple(gates), literals[steps[-1]])
+    return Model(components, logic, merger.laws, merger.labels, name=steps[-1].name)
 
 
 def substituted(model: Model, parts: Mapping[int, Model]) -> Model:

@@ -6,10 +6,11 @@ A literal is twice a node's number, plus one if negated. Node 0 is the constant 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple, Protocol, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .._base.kernels import Array
 from .._base.limits import checkpoint
@@ -46,6 +47,10 @@ class Gate(NamedTuple):
     block: Block | None = None
     name: str | None = None
     label: str | None = None
+
+
+# The same from all six fields, in half the time, for loops over a whole formula.
+gate_from: Callable[[tuple[Any, ...]], Gate] = partial(tuple.__new__, Gate)
 
 
 def variable(index: int) -> int:

@@ -25,8 +25,8 @@ class Merger:
     def __init__(self, models: Collection[Model]) -> None:
         self._models = models
         self.components: set[Name] = set()
-        self._laws: dict[Name, Law] = {}
-        self._labels: dict[Name, str] = {}
+        self.laws: dict[Name, Law] = {}
+        self.labels: dict[Name, str] = {}
         self._aliases: dict[Name, Name] = {}
         self.groups: dict[Group, Group] = {}
         for model in models:
@@ -60,8 +60,8 @@ class Merger:
             self.components.update(open_events(meaning, self._group_of[meaning.name]))
         self.components.add(own := self._aliases.get(name, name))
         if label is not None:
-            self._labels.setdefault(own, label)
-        if law and (known := self._laws.setdefault(own, law)) is not law and known != law:
+            self.labels.setdefault(own, label)
+        if law and (known := self.laws.setdefault(own, law)) is not law and known != law:
             raise ModelError(f"the parts give different data for component {own!r}")
 
     def groups_depend_on_order(self) -> bool:
@@ -71,7 +71,7 @@ class Merger:
                 total = group.remembering(model.laws, model.places).total
                 back = [m for m in group.members if m in self.components and m not in model.places]
                 if group.fixed != self.groups[group].fixed or any(
-                    total is None or self._laws.get(member, total) != total for member in back
+                    total is None or self.laws.get(member, total) != total for member in back
                 ):
                     return True
         return False
@@ -116,22 +116,22 @@ class Merger:
         if aliases:
             _check_arcs(bare.logic, components, set(aliases.values()))
         for group in self.groups.values():
-            if any(name in self._laws for name in group.events):
+            if any(name in self.laws for name in group.events):
                 raise ModelError(
                     f"one part has the {group.title}, and another values for its events"
                 )
             for member in self.components.intersection(group.members):
                 if member in dict(group.given):
-                    if member in self._laws:
+                    if member in self.laws:
                         raise ModelError(f"the parts give different data for component {member!r}")
                 elif group.total is not None:
-                    self._laws.setdefault(member, group.total)
+                    self.laws.setdefault(member, group.total)
         return replace(
             bare,
-            laws=self._laws,
-            labels=self._labels,
+            laws=self.laws,
+            labels=self.labels,
             aliases=aliases,
-            groups=tuple(g.remembering(self._laws, self.components) for g in self.groups.values()),
+            groups=tuple(g.remembering(self.laws, self.components) for g in self.groups.values()),
             provenance=merged(*(model.provenance for model in self._models)),
         )
 

@@ -16,13 +16,13 @@ _LONGEST_NAMES = 160
 _SIGNS = {Op.AND: " & ", Op.OR: " | ", Op.XOR: " ^ "}
 
 
-def summary_text(source: Model | Combination) -> str:
+def summary_text(source: Part) -> str:
     """Return one line, for `repr`."""
     headline, facts = _summary(source)
     return f"<{headline}: {facts[0][1]}>" if facts else f"<{headline}>"
 
 
-def summary_html(source: Model | Combination) -> str:
+def summary_html(source: Part) -> str:
     """Return a small table, for a notebook."""
     headline, facts = _summary(source)
     rows = "".join(
@@ -32,8 +32,8 @@ def summary_html(source: Model | Combination) -> str:
     return f"<div><b>{html.escape(headline)}</b><table>{rows}</table></div>"
 
 
-def _summary(source: Model | Combination) -> tuple[str, list[tuple[str, str]]]:
-    if isinstance(source, Combination):
+def _summary(source: Part) -> tuple[str, list[tuple[str, str]]]:
+    if not isinstance(source, Model):
         if _is_large(source):
             return f"System of more than {_MAX_WRITTEN_OUT:,} parts and gates", []
         try:
@@ -49,7 +49,7 @@ def _summary(source: Model | Combination) -> tuple[str, list[tuple[str, str]]]:
     return f"System{name} of {counted(len(source.components), 'component')}", facts
 
 
-def _is_large(combination: Combination) -> bool:
+def _is_large(combination: Part) -> bool:
     seen: set[Part] = set()
     pending: list[Part] = [combination]
     size = 0

@@ -13,9 +13,8 @@ from .._base.names import Name, as_name, as_names, natural_order
 from .._base.provenance import warn
 from .._model.builder import Builder
 from .._model.combine import Combination, Part
-from .._model.formula import ONE_INPUT, Op
+from .._model.formula import Op
 from .._model.labelled import looks_like_states
-from .._model.model import Model
 from .system import System
 
 
@@ -41,7 +40,7 @@ def component(name: Name) -> System:
     >>> (br.component("pump") & br.component("valve")).reliability(0.5)
     0.25
     """
-    return System(Model((as_name(name),), ONE_INPUT))
+    return System(as_name(name))
 
 
 def series(*parts: Any) -> System:

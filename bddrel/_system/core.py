@@ -8,17 +8,15 @@ from .._base.limits import Once
 from .._base.names import Name
 from .._compiler.compiler import Compiled
 from .._formats.own import released
-from .._model.combine import Combination, combined
+from .._model.combine import Part, combined
 from .._model.model import Model
 from .._probability.structure_function import StructureFunction
 
 
 class Core:
-    """A model, or a combination of models that is written out on first need."""
+    """A model, or a name or a combination that is written out on first need."""
 
-    def __init__(
-        self, source: Model | Combination, structure: StructureFunction | None = None
-    ) -> None:
+    def __init__(self, source: Part, structure: StructureFunction | None = None) -> None:
         self._source = source
         if structure is not None:
             self._source = released.unpickled(source)

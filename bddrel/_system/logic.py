@@ -16,6 +16,7 @@ from .._model.combine import Combination
 from .._model.editing import dual, negated, with_states
 from .._model.formula import Op
 from .._model.labelled import places_of, states_of
+from .._model.model import Model
 from .._model.simulate import simulate
 from .._probability.structure_function import StructureFunction
 from .core import Core
@@ -40,9 +41,9 @@ class Logic(Core):
 
     def __invert__(self) -> Self:
         source = self._source
-        if isinstance(source, Combination):
-            return type(self)(Combination(Op.AND, (source,), negated=True))
-        return type(self)(negated(source))
+        if isinstance(source, Model):
+            return type(self)(negated(source))
+        return type(self)(Combination(Op.AND, (source,), negated=True))
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a System has no truth value: use &, | and ~ instead of and, or and not")
