@@ -32,6 +32,8 @@ def enclosed_text(value: float, lower: float, upper: float) -> str:
     """Return a measure if its digits in a table are proved, and otherwise its interval."""
     if lower == upper or upper - lower <= 10.0**-TABLE_DIGITS * abs(value) < math.inf:
         return measure_value(value)
+    if upper == math.inf and lower > 0:
+        return f"{number_text(lower, 2, 'down')} or more"
     return f"{number_text(lower, TABLE_DIGITS, 'down')} to {number_text(upper, TABLE_DIGITS, 'up')}"
 
 

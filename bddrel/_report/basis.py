@@ -141,6 +141,8 @@ def chance_at(chances: Chances, time: float | None) -> Probability | None:
 
 def q_title(time: float | None) -> str:
     """Return the heading of a column of failure probabilities."""
+    if time == math.inf:
+        return "q in the steady state"
     return "q" if time is None else f"q at {number_text(time, 12)}"
 
 

@@ -36,8 +36,8 @@ def gates_part(result: Result, fails: str) -> Part:
     return Part("gates", f"Gates: {count_text(len(gates))}", [table, *notes])
 
 
-def what_if_parts(result: Result, after: Result, listed: int, fails: str) -> Iterator[Part]:
-    """Yield the changes, the figures before and after them, and the cut sets that remain."""
+def what_if_parts(result: Result, after: Result, fails: str) -> Iterator[Part]:
+    """Yield the changes, and the figures before and after them."""
     if not result.changes:
         yield Part("what-if", "What if", ["None of the changes is to a part of this top."])
         return
@@ -48,10 +48,13 @@ def what_if_parts(result: Result, after: Result, listed: int, fails: str) -> Ite
     said = "; ".join(map(change_text, result.changes))
     table = Grid(("", "Before", "After", "Ratio"), "<<<>", rows)
     yield Part("what-if", f"What if {said}", [table, *accuracy_notes("both are", error)])
-    if after.cuts:
-        for part in set_parts(after, after.cuts, "cut", listed):
-            if part.style == "listed":
-                yield part._replace(title=f"After that: {part.title[0].lower()}{part.title[1:]}")
+
+
+def changed_cut_parts(after: Result, listed: int) -> Iterator[Part]:
+    """Yield the leading cut sets of a system as the what-ifs leave it."""
+    for part in set_parts(after, after.cuts, "cut", listed) if after.cuts else ():
+        if part.style == "listed":
+            yield part._replace(title=f"After the changes: {part.title[0].lower()}{part.title[1:]}")
 
 
 def largest_error(results: Iterable[Result]) -> float:

@@ -12,7 +12,8 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 76, 24, 18, 44
 _BASE = _HEIGHT - _BOTTOM
 _PLOT_WIDTH, _PLOT_HEIGHT = _WIDTH - _LEFT - _RIGHT, _BASE - _TOP
 _BAR_STEP = 22
-_LETTER_WIDTH = 7.5
+_LETTER_WIDTH, _LINE_HEIGHT = 7.5, 14
+_LEVEL_NAMES = 112  # the room for them, at the right of a curve
 _LONGEST_NAME = 30
 _MONTH = 730
 
@@ -68,13 +69,14 @@ def line_chart(
 ) -> Figure:
     """Return a curve on linear axes that start at zero, with its mean and other named levels."""
     levels = _ticks(max(y))
+    width = _PLOT_WIDTH - _LEVEL_NAMES * (mean is not None)
 
     def point(a: float, b: float) -> tuple[float, float]:
-        return _LEFT + _PLOT_WIDTH * (a / x[-1]), _BASE - _PLOT_HEIGHT * (b / levels[-1])
+        return _LEFT + width * (a / x[-1]), _BASE - _PLOT_HEIGHT * (b / levels[-1])
 
-    shapes = _axes(across, up)
+    shapes = _axes(across, up, width)
     for level in levels:
-        shapes += _level(point(0, level)[1], number_text(level, 3))
+        shapes += _level(point(0, level)[1], number_text(level, 3), width)
     shapes += [
         _text(point(tick, 0)[0], _BASE + 16, number_text(tick))
         for tick in _time_ticks(x[-1])
@@ -82,13 +84,14 @@ def line_chart(
     ]
     points = " ".join("{:.1f},{:.1f}".format(*point(a, b)) for a, b in zip(x, y, strict=True))
     shapes.append(f'<polyline class="curve{" tested" * (mean is not None)}" points="{points}"/>')
-    for label, level in (marks or {}).items():
-        if levels[-1] / 10 <= level <= levels[-1]:
-            height = point(0, level)[1]
-            shapes += [_rule("mark", height), _text(_LEFT + 6, height - 4, label, "start")]
+    named = [(x, "mark", name) for name, x in (marks or {}).items() if 0.1 <= x / levels[-1] <= 1]
     if mean is not None:
-        height, label = point(0, mean)[1], f"mean {number_text(mean, 3)}"
-        shapes += [_rule("mean", height), _text(_WIDTH - _RIGHT - 4, height - 5, label, "end")]
+        named.append((mean, "mean", f"mean {number_text(mean, 3)}"))
+    lowest = math.inf  # of the next name, which stands clear of the one below it
+    for level, style, name in sorted(named):
+        height = point(0, level)[1]
+        lowest = min(height + 4, lowest - _LINE_HEIGHT)
+        shapes += [_rule(style, height, width), _text(_LEFT + width + 6, lowest, name, "start")]
     return _figure(title, shapes)
 
 
@@ -111,20 +114,20 @@ def _ticks(largest: float, least: float = 0) -> list[float]:
     return [step * k for k in range(math.ceil(largest / step - 1e-9) + 1)]
 
 
-def _axes(across: str, up: str) -> list[str]:
+def _axes(across: str, up: str, width: float = _PLOT_WIDTH) -> list[str]:
     return [
-        f'<path class="axis" d="M{_LEFT} {_TOP}V{_BASE}h{_PLOT_WIDTH}"/>',
-        _text(_LEFT + _PLOT_WIDTH / 2, _HEIGHT - 6, across),
+        f'<path class="axis" d="M{_LEFT} {_TOP}V{_BASE}h{width}"/>',
+        _text(_LEFT + width / 2, _HEIGHT - 6, across),
         f'<g transform="rotate(-90)">{_text(-_TOP - _PLOT_HEIGHT / 2, 12, up)}</g>',
     ]
 
 
-def _level(y: float, label: str) -> list[str]:
-    return [_rule("grid", y), _text(_LEFT - 6, y + 4, label, "end")]
+def _level(y: float, label: str, width: float = _PLOT_WIDTH) -> list[str]:
+    return [_rule("grid", y, width), _text(_LEFT - 6, y + 4, label, "end")]
 
 
-def _rule(style: str, y: float) -> str:
-    return f'<path class="{style}" d="M{_LEFT} {y:.1f}h{_PLOT_WIDTH}"/>'
+def _rule(style: str, y: float, width: float) -> str:
+    return f'<path class="{style}" d="M{_LEFT} {y:.1f}h{width}"/>'
 
 
 def _bar(x: float, y: float, width: float, height: float) -> str:

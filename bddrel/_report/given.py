@@ -41,10 +41,10 @@ def listed_inputs(
     for house in model.houses.values():
         state = "occurs" if house.occurs else "does not occur"
         yield Input(house.name, house.label or "", "house event", state), None
-    for group in model.groups:
+    for number, group in enumerate(model.groups, 1):
         factors = ", ".join(map(_factor_text, group.factors))
         parameters = f"members {names_text(group.members)}; factors {factors}"
-        yield Input(group.name or "CCF", "", GROUP_MODELS[group.kind], parameters), None
+        yield Input(group.name or f"group-{number}", "", GROUP_MODELS[group.kind], parameters), None
 
 
 def _described(law: Law, with_q: bool) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from .._base.figures import Rounding, count_text, counted, number_text, probabil
 from .._base.names import Name
 from .accuracy import accuracy_notes, accuracy_text, digits_to_show
 from .basis import time_text
-from .changes import gates_part, phase_parts, what_if_parts
+from .changes import changed_cut_parts, gates_part, phase_parts, what_if_parts
 from .charts import line_chart
 from .means import mean_parts, mean_title
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns
@@ -92,7 +92,7 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield from mean_parts(result, result.mean, listed)
     yield from phase_parts(result, outcome_words(result)[1])
     if result.after:
-        yield from what_if_parts(result, result.after, listed, outcome_words(result)[1])
+        yield from what_if_parts(result, result.after, outcome_words(result)[1])
     if result.gates is not None:
         yield gates_part(result, outcome_words(result)[1])
     if result.spread:
@@ -106,18 +106,20 @@ def _parts(result: Result, listed: int) -> Iterator[Part]:
         yield from set_parts(result, low, "cut", 0 if result.cuts else listed)
     if cuts := result.cuts:
         yield from set_parts(result, cuts, "cut", listed)
+    if result.after:
+        yield from changed_cut_parts(result.after, listed)
     if paths := result.paths:
         yield from set_parts(result, paths, "path", listed)
     if result.importance and result.components and listed:
         yield importance_part(result, listed, outcome_words(result)[1])
-    if result.curve and not (result.tested and result.mean):
-        yield _curve(result, result.curve)
-    if result.diagram:
-        yield _diagram(result.diagram)
     if result.abridged:
         yield Part("abridged", "Left out", abridged_lines(result))
     if result.unfinished:
         yield Part("unfinished", "Not finished", unfinished_lines(result))
+    if result.curve and not (result.tested and result.mean):
+        yield _curve(result, result.curve)
+    if result.diagram:
+        yield _diagram(result.diagram)
 
 
 def summaries(results: Sequence[Result]) -> Iterator[Chapter]:

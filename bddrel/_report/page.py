@@ -11,6 +11,9 @@ from .parts import Chapter, Figure, Grid, Part
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _ROLES = ("Prepared by", "Checked by", "Approved by")
 _SHORT_TABLE = 12  # rows that a printer keeps on one page
+_LONG_TABLE, _NARROW_TABLE = 60, 36  # rows and letters of one that is set in several columns
+_UPRIGHT_WIDTH = 1000  # pixels
+_SIZE = re.compile(r'viewBox="\S+ \S+ (\S+) (\S+)"')
 _LONG_WORD = re.compile(r"\S{25}")
 # Each is explained if it begins a column's heading.
 _TERMS = {
@@ -56,7 +59,7 @@ def web_page(subject: str, chapters: Sequence[Chapter]) -> str:
 
 
 def _part(part: Part) -> Iterator[str]:
-    yield f'<section class="{part.style}">'
+    yield f'<section class="{part.style}{" sideways" * any(map(_is_wide, part.blocks))}">'
     if part.title:
         yield f"<h3>{escape(part.title)}</h3>"
     for block in part.blocks:
@@ -66,6 +69,12 @@ def _part(part: Part) -> Iterator[str]:
         else:
             yield f"<p>{escape(block)}</p>" if isinstance(block, str) else _table(block)
     yield "</section>"
+
+
+def _is_wide(block: object) -> bool:
+    """Return whether a picture needs a page turned on its side, if its text is to be read."""
+    size = isinstance(block, Figure) and block.style == "diagram" and _SIZE.search(block.svg)
+    return bool(size and float(size[1]) > max(_UPRIGHT_WIDTH, 1.5 * float(size[2])))
 
 
 def _table(grid: Grid) -> str:
@@ -84,6 +93,9 @@ def _table(grid: Grid) -> str:
         body.append(f"<tr>{''.join(cells)}</tr>\n")
     head = head and f"<thead><tr>{head}</tr></thead>"
     style = "scroll short" if len(grid.rows) <= _SHORT_TABLE else "scroll"
+    if len(grid.rows) >= _LONG_TABLE:
+        letters = sum(max(map(len, column)) for column in zip(*grid.rows, strict=True))
+        style = "folded" if letters + 2 * len(grid.align) <= _NARROW_TABLE else style
     return f'<div class="{style}"><table>{head}<tbody>\n{"".join(body)}</tbody></table></div>'
 
 

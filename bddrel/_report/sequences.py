@@ -156,7 +156,7 @@ def _optional(value: float | None, digits: int) -> str:
     return "" if value is None else number_text(value, digits)
 
 
-def _tree_chapters(study: Study) -> Iterator[Chapter]:
+def _tree_chapters(study: Study, listed: int) -> Iterator[Chapter]:
     files, total = basis.short_names([tree.file for tree in study.trees]), study.total
     for tree in study.trees:
         about = tree.about
@@ -167,11 +167,12 @@ def _tree_chapters(study: Study) -> Iterator[Chapter]:
         if tree.frequency is not None:
             lines.append(f"Frequency {number_text(tree.frequency)} {study.unit}".strip())
         parts = []
+        rows = [(tree, outcome) for outcome in sorted(tree.sequences, key=_rank)]
+        if len(study.trees) > 1 or len(rows) > listed:  # or else the ranking has said it all
+            parts.append(Part("listed", "Sequences", [_table(rows, total)]))
         if about.diagram and about.diagram.svg:
             figure = Figure(about.diagram.svg, about.diagram.caption, "diagram")
             parts.append(Part("picture", "", [figure]))
-        rows = [(tree, outcome) for outcome in sorted(tree.sequences, key=_rank)]
-        parts.append(Part("listed", "Sequences", [_table(rows, total)]))
         yield Chapter("exact", title, lines, parts)
 
 
@@ -252,7 +253,7 @@ def write_study(
     chapters = [
         basis.cover(_TITLE, origin, abouts),
         overview(study, listed),
-        *_tree_chapters(study),
+        *_tree_chapters(study, listed),
         *basis.input_chapters(origin, abouts),
     ]
     subject = abouts[0].name if len(abouts) == 1 else counted(len(abouts), "event tree")

@@ -157,7 +157,7 @@ def test_misuse_is_named(words, status, message):
 def test_a_table_shows_an_interval_where_digits_are_not_proved():
     assert enclosed_text(0.123456, 0.123455, 0.123457) == "0.1235"
     assert enclosed_text(0.12, 0.11119, 0.12881) == "0.1111 to 0.1289"
-    assert enclosed_text(math.inf, 2.0, math.inf) == "2 to inf"
+    assert enclosed_text(math.inf, 2.0, math.inf) == "2 or more"
 
 
 @needs_data

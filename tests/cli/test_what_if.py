@@ -82,7 +82,7 @@ def test_every_form_shows_before_and_after(tree, tmp_path):
     files = ("--html", tmp_path / "r.html", "--xlsx", tmp_path / "r.xlsx")
     text = run("analyze", tree, "--what-if", "grid=failed", "--gates", *files).out
     assert re.search(r"What if grid has failed\n.*\n +Unreliability +0.314 +0.44 +1.401", text)
-    assert re.search(r"After that.*\n.*\n +0.3 +pump\n +0.2 +diesel", text)
+    assert re.search(r"After the changes.*\n.*\n +0.3 +pump\n +0.2 +diesel", text)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<td>0.44</td>" in page and "--what-if grid=failed" in page and "does not occur" in page
     book = sheets(tmp_path / "r.xlsx")

@@ -86,16 +86,46 @@ def test_a_model_that_ages_gets_a_curve_over_time(tmp_path):
     assert "Unreliability over time" in page_of(tmp_path, path, "--time", 100).text
 
 
+def browse(folder, action):
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    flags += "disable-component-update disable-sync no-pdf-header-footer"
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " no-sandbox"
+    command = [CHROMIUM, *(f"--{flag}" for flag in flags.split()), action]
+    command += [f"--user-data-dir={folder / 'profile'}", (folder / "report.html").as_uri()]
+    return output_of(*command)
+
+
+def output_of(*command):
+    settings = {"capture_output": True, "encoding": "utf-8", "timeout": 120}
+    return subprocess.run(command, check=True, **settings).stdout
+
+
 @pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
 def test_a_real_browser_shows_a_name_like_a_tag_as_text(tmp_path):
     written = marked_up(tmp_path)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    flags += "disable-component-update disable-sync dump-dom"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " no-sandbox"
-    command = [CHROMIUM, *(f"--{flag}" for flag in flags.split())]
-    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "report.html").as_uri()]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
-    shown = Page(done.stdout)
+    shown = Page(browse(tmp_path, "--dump-dom"))
     assert shown.tags == written.tags and "img" not in shown.tags
     assert TAG in shown.text and "Reliability report: top" in shown.text
+
+
+@pytest.mark.skipif(
+    not (CHROMIUM and shutil.which("pdftotext")), reason="Chromium or Poppler is not installed"
+)
+def test_a_printed_report_has_every_input_within_the_margins_of_a4(tmp_path):
+    names = [f"e{i}" for i in range(150)]
+    cuts = [names[i : i + 10] for i in range(0, 150, 10)]
+    labels = {"top": "No water " + "x" * 150}
+    page_of(
+        tmp_path, fault_tree(tmp_path / "m.xml", {"top": cuts}, dict.fromkeys(names, 0.5), labels)
+    )
+    browse(tmp_path, f"--print-to-pdf={tmp_path / 'r.pdf'}")
+    pages = output_of("pdftotext", "-bbox", tmp_path / "r.pdf", "-").split("<page ")[1:]
+    words = []
+    for page in pages:
+        size = [*map(float, re.match(r'width="(\S+)" height="(\S+)"', page).groups())]
+        assert sorted(size) == pytest.approx([595, 842], abs=1)
+        placed = re.findall(r'xMax="(\S+)" yMax="\S+">(.*)</word>', page)
+        assert max(float(right) for right, _ in placed) < size[0] - 40  # points
+        words += [word for _, word in placed]
+    assert {*names} <= {*words[words.index("Inputs") :]} and "Signatures" in words
