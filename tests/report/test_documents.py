@@ -113,7 +113,7 @@ def test_inputs_have_each_time_and_each_group(tmp_path):
     totals = [-math.expm1(-0.1), -math.expm1(-0.2)]
     assert inputs["a"]["q"] == close(totals) and "0.01" in inputs["a"]["parameters"]
     assert inputs["CCF[a, b]"]["q"] == close([total / 10 for total in totals])
-    assert inputs["CCF"]["parameters"] == "members a, b; factors 0.1"
+    assert inputs["group-1"]["parameters"] == "members a, b; factors 0.1"
 
 
 def test_an_uncertain_law_is_written_out(tmp_path):
