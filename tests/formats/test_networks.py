@@ -255,6 +255,11 @@ def test_a_row_that_looks_commented_out_gets_a_warning(read):
     assert system.reliability() == 0.5
 
 
+def test_a_missing_end_is_named(read):
+    with pytest.raises(br.ModelError, match="line 1: the header has no column 'target'"):
+        read("a.csv", "from,p\ns,0.5\nt,0.5\n", ["s", "t"])
+
+
 def test_what_networkx_writes_as_an_edge_list(tmp_path):
     graph = bridge()
     nx.set_edge_attributes(graph, 0.9, "p")

@@ -89,6 +89,10 @@ def _split(sheet: Sheet) -> list[Line]:
 def _check_first_line(sheet: Sheet, lines: list[Line]) -> None:
     """The first line might be a header in other words, or give the numbers of nodes and edges."""
     (line, first), *others = lines
+    meanings = {EDGES.meaning(cell)[0] for cell in first[:50]}
+    lacking = END_COLUMNS.keys() - meanings
+    if len(lacking) == 1 and meanings & {*DATA} and max(map(len, first[:2])) > 3:  # not `a, q`
+        raise ModelError(f"{sheet.place(line)}: the header has no column {lacking.pop()!r}")
     nodes = {node for _, cells in others for node in cells[:2]}
     if len(others) > 1 and nodes.isdisjoint(first[:2]):
         raise ModelError(
