@@ -325,9 +325,6 @@ def test_scram_examples(names, tmp_path):
 
 
 @needs_examples
-@pytest.mark.parametrize(
-    ("name", "construct"), [("substitutions", "substitution"), ("two_train_alignment", "alignment")]
-)
-def test_scram_examples_that_are_refused(name, construct):
-    with pytest.raises(br.ModelError, match=rf"line \d+: <define-{construct}>"):
-        br.load(EXAMPLES / "TwoTrain" / f"{name}.xml")
+def test_the_one_example_of_scram_that_is_refused():
+    with pytest.raises(br.ModelError, match=r"line 42: .*<source> rewrites cut sets"):
+        br.load(EXAMPLES / "TwoTrain/nondeclarative_substitutions.xml")
