@@ -9,10 +9,13 @@ _lists: ContextVar[tuple[list[float], ...]] = ContextVar("bddrel_proved_errors",
 
 
 @contextmanager
-def proved_errors() -> Iterator[list[float]]:
-    """Collect the relative error of each probability that a block takes from bounds."""
+def proved_errors(alone: bool = False) -> Iterator[list[float]]:
+    """Collect the relative error of each probability that a block takes from bounds.
+
+    If `alone`, those who collect around the block do not get them.
+    """
     errors: list[float] = []
-    token = _lists.set((*_lists.get(), errors))
+    token = _lists.set((errors,) if alone else (*_lists.get(), errors))
     try:
         yield errors
     finally:

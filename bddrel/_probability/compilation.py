@@ -79,14 +79,14 @@ class Compilation:
         """Return the diagram, however long it takes."""
         return self._compiled.get(self._compile)
 
-    def race(self, rival: Rival[_T]) -> _T | None:
+    def race(self, rival: Rival[_T], rival_first: bool = False) -> _T | None:
         """Build the diagram and return None, unless `rival` has an answer sooner.
 
         The rival takes a turn after each round of a slow build, and goes on alone if the diagram
         does not fit. Turns are counted in steps, not seconds, so the winner is always the same.
         """
         try:
-            return self._beside(rival)
+            return self._beside(rival, rival_first)
         except (OutOfMemoryError, GaveUpError) as error:
             failure = error.with_traceback(None)
         gc.collect()
@@ -98,7 +98,7 @@ class Compilation:
                 return answer
         raise failure
 
-    def _beside(self, rival: Rival[_T]) -> _T | None:
+    def _beside(self, rival: Rival[_T], rival_first: bool) -> _T | None:
         answers: list[_T] = []
 
         def take_turn(steps: int) -> None:
@@ -108,8 +108,8 @@ class Compilation:
                 raise _Overtaken
 
         with contextlib.suppress(_Overtaken):
-            if self.done is None:
-                take_turn(self._overtaken_at)  # the diagram is known to need more than that
+            if self.done is None:  # it is known to need more steps than when it was overtaken
+                take_turn(max(self._overtaken_at, rival_first * _RIVALS_JOIN_AT))
             self._compiled.get(lambda: self._compile(take_turn))
         if not answers:
             return None

@@ -65,9 +65,9 @@ class Routes:
 
         return self._easy_modules.get(lambda: EasyModules(self._formula))
 
-    def probability(self, p: Array, q: Array, outcome: int) -> Array:
+    def probability(self, p: Array, q: Array, outcome: int, seems_wide: bool = False) -> Array:
         """Return the probability of an outcome. That of the other is kept for the next call."""
-        if (answer := self._by_folding(p, q) or self._without_diagram(p, q)) is None:
+        if (answer := self._by_folding(p, q) or self._without_diagram(p, q, seems_wide)) is None:
             found = probability(self._compilation.result().diagram, p, q, outcome)
         else:
             found = np.array(np.minimum(answer.outcomes[outcome], 1), p.dtype)
@@ -97,10 +97,10 @@ class Routes:
         self._kept = p.copy(), q.copy(), answer
         return answer
 
-    def _without_diagram(self, p: Array, q: Array) -> Answer | None:
+    def _without_diagram(self, p: Array, q: Array, seems_wide: bool = False) -> Answer | None:
         if self._compilation.done or any(gate.block for gate in self._formula.gates):
             return None  # no other route can see into a block
-        return self._remembered(p, q) or self._race(p, q)
+        return self._remembered(p, q) or self._race(p, q, seems_wide)
 
     def _remembered(self, p: Array, q: Array) -> Answer | None:
         if (kept := self._kept) is None or kept[0].dtype != p.dtype:
@@ -109,10 +109,10 @@ class Routes:
         close = 2 * kept[2].proved_error <= current_options().allowed_error
         return kept[2] if same and (close or (kept[2].settled and is_impatient())) else None
 
-    def _race(self, p: Array, q: Array) -> Answer | None:
+    def _race(self, p: Array, q: Array, seems_wide: bool) -> Answer | None:
         started, rivals = time.perf_counter(), _Rivals(self, p, q)
         try:
-            if (answer := self._compilation.race(rivals)) is None:
+            if (answer := self._compilation.race(rivals, seems_wide)) is None:
                 return None
         except GaveUpError:
             if (answer := rivals.last_word()) is None:

@@ -90,9 +90,9 @@ class StructureFunction:
                 f"{what} takes only a monotone system, and this is not monotone", advice
             )
 
-    def probability(self, p: Array, q: Array, outcome: int) -> Array:
+    def probability(self, p: Array, q: Array, outcome: int, seems_wide: bool = False) -> Array:
         """Return the probability of an outcome to within the tolerance, by the quickest route."""
-        return self._routes.probability(p, q, outcome)
+        return self._routes.probability(p, q, outcome, seems_wide)
 
     def answer(self, p: Array, q: Array) -> Answer:
         """Return the same for both outcomes, with the route and what it proves."""

@@ -137,9 +137,9 @@ class Naming(Core):
 
     @limited
     def gate_probabilities(self, p: Any = None, *, q: Any = None, t: Any = None) -> ByName:
-        """Return, for each named gate, the exact probability that it has failed.
+        """Return, for each named gate, the probability that it has failed.
 
-        The arguments are those of `reliability`.
+        The arguments are those of `reliability`. As there, each is exact or within the tolerance.
 
         Raises
         ------
