@@ -62,6 +62,12 @@ def at_once(op: int, a: int, b: int) -> int:
 
 
 @inlined
+def _cache_slot(a: int, b: int, op: int) -> int:
+    """Hash a pair. Nodes that were made together are met together, so their slots are kept near."""
+    return mix(a >> 4, b >> 4, op) + 16 * (a & 15) + (b & 15)
+
+
+@inlined
 def _push(stack: Array, depth: int, a: int, b: int) -> int:
     stack[depth, 0], stack[depth, 1], stack[depth, 2] = a, b, _START
     return depth + 1
@@ -112,7 +118,7 @@ def run_program(
                 if result < 0:
                     if op <= XOR and a > b:
                         a, b = b, a
-                    slot = mix(a, b, op) & cache_mask
+                    slot = _cache_slot(a, b, op) & cache_mask
                     if cache[slot, 0] == a and cache[slot, 1] == b and cache[slot, 2] == op:
                         result = int(cache[slot, 3])
                 if result >= 0:
@@ -145,7 +151,7 @@ def run_program(
                     result = low
                 else:
                     result = find_or_add(nodes, table, state, int(level), low, result)
-            slot = mix(a, b, op) & cache_mask
+            slot = _cache_slot(a, b, op) & cache_mask
             cache[slot, 0], cache[slot, 1], cache[slot, 2], cache[slot, 3] = a, b, op, result
             depth = top
         registers[first_result + here] = result

@@ -139,7 +139,7 @@ def _intervals(structure: StructureFunction, bracket: Bracket, p: Array, q: Arra
     # A conditional probability adds up as many terms as the diagram has edges.
     rounding = 2 * easy.rounding + 2.0**-52 * max(diagram.size for diagram in diagrams)
     least = np.where(least > _UNDERFLOW, least * (1 - rounding), 0.0)
-    most = np.minimum(most * (1 + rounding) + _UNDERFLOW, 1.0)
+    most = most * (1 + rounding) + _UNDERFLOW  # even past 1, to cover the rounding of what follows
     lower, upper = _limits(least, most, q, has_no_negation(structure.formula))
     estimates = np.concatenate(
         [figures(total, birnbaum, if_failed, if_working, q), (lower[-1:] + upper[-1:]) / 2]

@@ -44,7 +44,7 @@ class Answer(NamedTuple):
     settled: bool = False  # for less than the tolerance, after the usual effort
 
 
-_BY_DIAGRAM = Answer("diagram")
+_BY_DIAGRAM, _BY_ELIMINATION = Answer("diagram"), Answer("elimination")
 
 
 class Routes:
@@ -64,6 +64,13 @@ class Routes:
         from .reduced_tree import EasyModules
 
         return self._easy_modules.get(lambda: EasyModules(self._formula))
+
+    @property
+    def elimination(self) -> Elimination:
+        """The plans for summing out."""
+        from .elimination import Elimination
+
+        return self._elimination.get(lambda: Elimination(self.easy_modules))
 
     def probability(self, p: Array, q: Array, outcome: int, seems_wide: bool = False) -> Array:
         """Return the probability of an outcome. That of the other is kept for the next call."""
@@ -114,6 +121,8 @@ class Routes:
         try:
             if (answer := self._compilation.race(rivals, seems_wide)) is None:
                 return None
+            if answer is _BY_ELIMINATION:  # only now does it have the cores and the memory
+                answer = answer._replace(outcomes=self.elimination.outcomes(p, q))
         except GaveUpError:
             if (answer := rivals.last_word()) is None:
                 raise
@@ -128,12 +137,9 @@ class Routes:
 
     def by_elimination(self, steps: float, p: Array, q: Array) -> Answer | None:
         """Sum out events and gates, if that takes about as long as `steps`, or less."""
-        from .elimination import Elimination
-
-        elimination = self._elimination.get(lambda: Elimination(self.easy_modules))
-        if not elimination.beats(steps, p):
+        if not self.elimination.beats(steps, p):
             return None
-        return Answer("elimination", outcomes=elimination.outcomes(p, q))
+        return Answer("elimination", outcomes=self.elimination.outcomes(p, q))
 
     def _by_pivoting(self, p: Array, q: Array) -> Answer:
         from .pivoting import pivoted_probabilities
@@ -157,7 +163,7 @@ class _Rivals:
         if steps < _ELIMINATION_JOINS_AT:
             return None
         try:
-            return self._routes.by_elimination(steps, self._p, self._q)
+            return _BY_ELIMINATION if self._routes.elimination.beats(steps, self._p) else None
         except OutOfMemoryError:  # which says nothing about the diagram
             return None
 

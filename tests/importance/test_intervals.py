@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import bddrel as br
-from bddrel._importance.measures import MEASURES, Importance
-from bddrel._model.data import probabilities
+from bddrel._importance.measures import MEASURES
 from tests.probability.wide import STATES, N, chance, minimal_sets, no_diagram, tangled
-from tests.support import DATA, cases, needs_data, reference_rows
+from tests.support import DATA, cases, needs_data, reference_rows, unequal
 
 
 def by_definition(works, q):
@@ -54,6 +54,23 @@ def test_intervals_enclose_every_measure_however_loose():
     assert loose > 10
 
 
+@settings(max_examples=60)
+@given(cases(6), st.sampled_from([1e6, 1, 1e-3]), st.sampled_from([1e-6, 0.1, 1]))
+def test_intervals_enclose_the_importance_of_any_circuit(case, tolerance, scale):
+    q = {name: scale * float(value) for name, value in unequal(case.names).items()}
+    p = {name: 1 - Fraction(value) for name, value in q.items()}
+    assume(total := 1 - case.reliability(p))
+    with no_diagram(easy_arguments=0), br.options(tolerance=tolerance):
+        table = case.system.importance(q=q)
+    for name in case.names:
+        down, up = (1 - case.reliability(p | {name: state}) for state in (0, 1))
+        exact = {"birnbaum": down - up, "criticality": 1 - up / total, "raw": down / total}
+        for measure, value in exact.items():
+            lower, upper = table.intervals[measure][name]
+            assert lower <= value <= upper, (measure, name)
+    assert table.proved_error <= tolerance
+
+
 def test_importance_is_exact_unless_a_tolerance_is_set():
     system, _, q = tangled(0)
     with no_diagram(), pytest.raises(br.LimitError):
@@ -78,17 +95,18 @@ def test_a_table_from_bounds_says_so_and_takes_a_batch():
 
 @needs_data
 @pytest.mark.slow
-@pytest.mark.parametrize("tolerance", [0.5, 1e-3])
-def test_intervals_enclose_the_importance_of_every_aralia_tree(tolerance):
-    for row in reference_rows("aralia"):
-        system = br.load(DATA / f"aralia/{row['tree']}.xml")
-        with no_diagram(), br.options(tolerance=tolerance, time_limit=10):
-            table = Importance(system._model, system._structure, probabilities(system._model), True)
-        exact = br.load(DATA / f"aralia/{row['tree']}.xml").importance()
+@pytest.mark.parametrize("tree", [row["tree"] for row in reference_rows("aralia")])
+def test_intervals_enclose_the_importance_of_every_aralia_tree(tree):
+    exact = br.load(DATA / f"aralia/{tree}.xml").importance()
+    for tolerance in (1e3, 0.5, 1e-2):
+        system = br.load(DATA / f"aralia/{tree}.xml")
+        with no_diagram(), br.options(tolerance=tolerance):
+            table = system.importance()
+        assert 0 < table.proved_error <= tolerance
         for measure in MEASURES:
             for name, value in getattr(exact, measure).items():
                 lower, upper = table.intervals[measure][name]
-                assert lower <= value <= upper, (row["tree"], measure, name)
+                assert lower <= value <= upper, (tolerance, measure, name)
 
 
 def test_importance_where_the_unreliability_underflows():

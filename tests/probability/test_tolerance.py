@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import bddrel as br
-from tests.probability.wide import chance, no_diagram, tangled
+from bddrel._base.proofs import compounded, proved_errors
+from tests.probability.wide import N, chance, no_diagram, tangled
 from tests.support import DATA, needs_data
 
 
@@ -41,6 +42,24 @@ def test_a_loose_answer_is_not_reused_for_a_tight_one():
         with br.options(tolerance=0):
             assert system.unreliability(q=q / 2) == pytest.approx(chance(~works, q / 2), 1e-13, 0)
         assert system.stats()["proved_error"] == 0 and system.stats()["engine"] != "bounds"
+
+
+@pytest.mark.parametrize("tolerance", [0.3, 1e-3])
+def test_errors_of_independent_gates_do_not_add_up_past_the_tolerance(tolerance):
+    system, works, q = tangled(0)
+    exact, copies = chance(~works, q), range(12)
+    trains = [
+        br.gate(f"G{k}", "or", system.substitute({i: br.component(f"{k}.{i}") for i in range(N)}))
+        for k in copies
+    ]
+    tree = br.gate("all", "and", *trains).with_data(
+        q={f"{k}.{i}": q[i] for k in copies for i in range(N)}
+    )
+    with no_diagram(), br.options(tolerance=tolerance), proved_errors() as errors:
+        found = tree.gate_probabilities()
+    assert 0 < compounded(errors) <= tolerance
+    expected = {f"G{k}": exact for k in copies} | {"all": exact ** len(copies)}
+    assert dict(found) == pytest.approx(expected, rel=compounded(errors), abs=0)
 
 
 def test_fractions_are_exact_whatever_the_tolerance():

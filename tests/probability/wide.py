@@ -18,13 +18,13 @@ STATES = np.array(list(itertools.product([False, True], repeat=N)))
 
 
 @contextlib.contextmanager
-def no_diagram():
+def no_diagram(easy_arguments=6):
     """Let no whole diagram fit, and let the bounds cut even the small systems of a test."""
     with (
         mock.patch.object(compilation, "compile_formula", side_effect=OutOfMemoryError("too wide")),
         mock.patch("gc.collect"),  # which would take most of the time
         mock.patch.object(refinement, "_SPARED", 1),
-        mock.patch.object(reduced_tree, "_EASY_ARGUMENTS", 6),
+        mock.patch.object(reduced_tree, "_EASY_ARGUMENTS", easy_arguments),
     ):
         yield
 
