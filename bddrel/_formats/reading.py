@@ -78,16 +78,18 @@ def read_files(
         raise ModelError(f"format must be one of {', '.join(_EXTENSIONS)}, not {chosen!r}")
     contents, texts = [], []
     for path in paths:
-        if isinstance(found := _File(path, chosen, network).read(), str):
+        if isinstance(found := (file := _File(path, chosen, network)).read(), str):
             texts.append((path, found))
         else:
-            contents.append(_checked(found, shown(path)))
+            contents.append(found if file.is_own else _checked(found, shown(path)))
     if texts:
+        from .open_psa.notes import NAME_NOTE
         from .open_psa.reader import read_open_psa
 
         documents = _documents(texts)
         source = ", ".join(document.source for document in documents)
-        contents.insert(0, _checked(read_open_psa(documents), source))
+        whole, is_own = read_open_psa(documents), all(NAME_NOTE in text for _, text in texts)
+        contents.insert(0, whole if is_own else _checked(whole, source))
     return contents
 
 
@@ -121,6 +123,7 @@ class _File:
     def __init__(self, path: FilePath, chosen: str | None, network: Mapping[str, Any]) -> None:
         self._path, self._source = path, shown(path)
         self._chosen, self._network = chosen, network
+        self.is_own = False  # saved from a system, so that no name in it is a slip of the hand
 
     def read(self) -> Contents | str:
         """Return the file's contents, or its text if it is part of an Open-PSA model."""
@@ -235,6 +238,7 @@ class _File:
         if isinstance(document, dict) and "nodes" in document and "format" not in document:
             return self._graph("node-link", text)
         self._refuse_keywords()
+        self.is_own = True
         return self._only(read_own(document, self._source))
 
     def _refuse_keywords(self) -> None:

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from .._base.errors import ModelError
-from .._base.figures import counted
 from .._base.limits import limited
 from .._base.names import Name, as_name, as_names, natural_order
 from .._base.provenance import warn
@@ -136,8 +135,8 @@ def k_out_of_n(k: int, *parts: Any) -> System:
             f"a tuple is the name of one component, so {k} of them can never work; "
             "to use its members as parts, pass a list"
         )
-    elif k > len(inputs):
-        warn(f"{k} out of {counted(len(inputs), 'part')} can never work")
+    elif alone is not None and k > 1:
+        warn(f"{k} out of 1 part can never work")
     return System(Combination(Op.ATLEAST, inputs, operator.index(k)))
 
 

@@ -1,15 +1,20 @@
-"""Probabilities: component data, reliability and importance."""
+"""Probabilities: component data, common causes, reliability, importance and uncertainty."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from .._base.limits import limited
+from .._base.names import Name
 from .._base.provenance import merged, recording
 from .._importance.measures import Importance
 from .._model import data
 from .core import Core
+
+if TYPE_CHECKING:
+    from .._probability.uncertainty import Uncertainty
 
 
 class Probability(Core):
@@ -56,6 +61,71 @@ class Probability(Core):
                 model = apply_table(model, table)
             model = replace(model, provenance=merged(model.provenance, entries))
         return self._with_model(data.with_data(model, p, q, lifetimes))
+
+    @limited
+    def with_common_cause(
+        self,
+        members: Iterable[Name],
+        beta: Any = None,
+        *,
+        alpha: Iterable[Any] | None = None,
+        mgl: Iterable[Any] | None = None,
+        phi: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> Self:
+        """Return a copy in which `members` may also fail together.
+
+        Each set of members that can fail together becomes a new component, such as ``CCF[a, b]``.
+        A member's probability or lifetime, whenever it is given, is its total, and each event takes
+        a fixed fraction of it. If members come to differ, the common events keep the total that
+        the group had. In states, cut sets and importance, a member's name then stands for its
+        failure alone.
+
+        Parameters
+        ----------
+        members : collection of names
+            Two or more components, none of them in another group.
+        beta : number, optional
+            The fraction of a member's failures that fail all members.
+        alpha : sequence of numbers, optional
+            Of the group's failure events, the fractions that fail 1, 2, ..., n members, for
+            non-staggered testing. They add up to 1.
+        mgl : sequence of numbers, optional
+            The n − 1 Greek letters: for k = 2, ..., n, the chance that a failure shared by at
+            least k − 1 members is shared by at least k.
+        phi : sequence of numbers, optional
+            The fraction of the total taken by each event of 1, 2, ..., n members. They add up to 1.
+        name : str, optional
+            Replaces ``CCF`` in the names of the events.
+
+        Raises
+        ------
+        ModelError
+            If a member is unknown or already in a group, or unless one set of valid factors is
+            given.
+
+        See Also
+        --------
+        with_data
+
+        References
+        ----------
+        The Open-PSA Model Exchange Format, chapter "Meta-Logical Layer",
+        https://github.com/open-psa/mef
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> pair = br.parallel("a", "b").with_common_cause(["a", "b"], beta=0.1)
+        >>> round(pair.unreliability(q=0.1), 9)
+        0.018019
+        >>> [sorted(cut) for cut in pair.minimal_cuts()]
+        [['CCF[a, b]'], ['a', 'b']]
+        """
+        from .._model.grouping import with_common_cause
+
+        factors = {"beta": beta, "alpha": alpha, "mgl": mgl, "phi": phi}
+        return self._with_model(with_common_cause(self._model, members, factors, name))
 
     def reliability(
         self,
@@ -188,3 +258,57 @@ class Probability(Core):
 
             return cast(Importance, SymbolicImportance(self._model, self._structure, given))
         return Importance(self._model, self._structure, given)
+
+    @limited
+    def uncertainty(
+        self,
+        q: Any = None,
+        *,
+        samples: int = 10_000,
+        seed: Any = None,
+        t: Any = None,
+        clip: bool = False,
+    ) -> Uncertainty:
+        """Return Latin hypercube samples of the unreliability, when the data are uncertain.
+
+        The random deviates of a model file are sampled, each named parameter once for each sample.
+
+        Parameters
+        ----------
+        q : mapping or SciPy distribution, optional
+            The distribution (or the number) of each component's probability of failure, laid over
+            the system's own data; or one for all. Components are drawn independently.
+        samples : int, default 10,000
+        seed : int or numpy.random.Generator, optional
+            One seed gives the same samples, with or without an executor.
+        t : float, optional
+            The time, for components with lifetimes.
+        clip : bool, default False
+            Move a drawn probability outside [0, 1] to the nearer end, and count it, instead of
+            raising `ModelError`.
+
+        Returns
+        -------
+        Uncertainty
+            With ``mean``, ``standard_error``, ``std``, ``quantile(x)``, ``samples``, ``seed`` and
+            ``clipped``.
+
+        Raises
+        ------
+        ModelError
+            If a component has no data, or without `clip`, if a draw is no probability.
+
+        See Also
+        --------
+        bddrel.plot.uncertainty
+
+        Examples
+        --------
+        >>> import bddrel as br
+        >>> from scipy import stats
+        >>> round(br.parallel("a", "b").uncertainty(stats.beta(1, 9), seed=1).mean, 3)
+        0.01
+        """
+        from .._probability.uncertainty import uncertainty
+
+        return uncertainty(self._model, self._structure, q, samples, seed, t, clip)

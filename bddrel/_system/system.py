@@ -4,19 +4,17 @@ from types import FunctionType
 
 from .checking import Checking
 from .core import Core
-from .engineering import Engineering
 from .gates import Naming
 from .logic import Logic
 from .pictures import Pictures
 from .probability import Probability
 from .reporting import Reporting
 from .saving import Saving
+from .signatures import Signatures
 from .theory import Theory
 
 
-class System(
-    Theory, Checking, Engineering, Pictures, Reporting, Saving, Probability, Naming, Logic
-):
+class System(Theory, Checking, Signatures, Pictures, Reporting, Saving, Probability, Naming, Logic):
     """A set of components and a structure function that says when they make the system work.
 
     A system is an immutable value: it compiles on first need, once; it pickles; and threads may

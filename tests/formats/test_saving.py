@@ -22,9 +22,7 @@ AWKWARD += [(1, 2), ("1", (2,)), (), "top", "gate", "never"]
 names = st.recursive(
     st.text() | st.integers() | st.sampled_from(AWKWARD), lambda x: st.tuples(x, x), max_leaves=3
 )
-pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:.*(network becomes gates|differ only in case)"
-)
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*network becomes gates")
 
 
 @pytest.fixture(scope="module")
