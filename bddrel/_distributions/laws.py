@@ -104,9 +104,14 @@ class Fixed(Law):
     def at(self, t: Array | None) -> tuple[Any, Any]:
         return self.p, self.q
 
+    def __setstate__(self, state: list[Any]) -> None:
+        Fixed.__init__(self, *state)  # an earlier release saved no `cases`
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fixed):
             return NotImplemented
+        if not (self.cases is None or other.cases is None or self.cases.equals(other.cases)):
+            return False
         return bool(np.array_equal(self.p, other.p) and np.array_equal(self.q, other.q))
 
     def __hash__(self) -> int:
@@ -116,10 +121,24 @@ class Fixed(Law):
 def fixed(value: object, side: str, owner: str) -> Fixed:
     """Check `value`, given as `side` ("p" or "q") for `owner`, and pair it with its complement."""
     if type(value) is float and 0 <= value <= 1:  # as nearly all are
-        given, complement = value, 1 - value
+        given, complement, cases = value, 1 - value, None
     else:
-        given, complement = probability_and_complement(value, f"{side} of {owner}")
-    return Fixed(given, complement) if side == "p" else Fixed(complement, given)
+        given, complement = probability_and_complement(value, what := f"{side} of {owner}")
+        cases = _cases_of(value, what) if isinstance(given, np.ndarray) else None
+    return Fixed(given, complement, cases) if side == "p" else Fixed(complement, given, cases)
+
+
+def _cases_of(value: Any, what: str) -> Any:
+    """Return the index of a Series, or that of the Series in a list."""
+    rows = value if isinstance(value, list | tuple) else [value]
+    if not any(hasattr(kind, "reindex") for kind in set(map(type, rows))):
+        return None
+    first, *others = series = [row for row in rows if hasattr(row, "reindex")]
+    if any(row.ndim > 1 for row in series):
+        raise ModelError(f"{what} must be a number, an array or a Series")
+    if not all(row.index.equals(first.index) for row in others):
+        raise ModelError(f"the rows of {what} have different indexes", "align them first")
+    return first.index
 
 
 def probability_and_complement(value: object, what: str) -> tuple[Any, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -29,14 +29,17 @@ class RiskImportance(Tabular):
 
     __module__ = "bddrel.results"
 
-    def __init__(self, components: Sequence[Name], parts: Sequence[Weighted]) -> None:
+    def __init__(
+        self, components: Sequence[Name], parts: Sequence[Weighted], others: Mapping[Name, Any]
+    ) -> None:
+        # `others` has the q of the components that are in no part's tree, where that is known.
         self._components, self._parts = components, parts
         self._index = {name: place for place, name in enumerate(components)}
         is_exact = all(x.given.exact and not isinstance(x.weight, float) for x in parts)
         self._kind = object if parts and is_exact else float
         slope, gain, failed, working, both = np.zeros((5, len(components)), self._kind)
         self._qs: dict[int, Array] = {}
-        self._any_q = np.zeros(len(components), self._kind)
+        self._any_q = np.array([others.get(name, np.nan) for name in components], self._kind)
         for part in {id(part.whole): part for part in parts}.values():
             self._any_q[self._all_places(part)] = part.whole.q
         total: Any = 0

@@ -14,6 +14,7 @@ from .._bdd.probability import probability
 from .._distributions.evaluation import Evaluator
 from .._distributions.laws import Fixed, Law
 from .._model import data
+from .._model.common_cause import CauseLaw, Group
 from .._model.formula import ONE_INPUT
 from .._model.model import Model
 from .addends import Contribution
@@ -26,12 +27,16 @@ class TotalFrequency:
     def __init__(self, contributions: Sequence[Contribution]) -> None:
         self.laws: dict[Name, Law] = {}
         columns: dict[tuple[Name, Law], int] = {}
+        totals: dict[tuple[Group, Law], CauseLaw] = {}
         self._trees = []
         for contribution in contributions:
             own = []
             for name, law in data.complete_laws(contribution.tree.model).items():
                 if isinstance(law, Fixed) and np.ndim(law.q):
                     raise ModelError("uncertainty needs one value for each component, not a batch")
+                if isinstance(law, CauseLaw) and law.total is law.group.total:
+                    # A draw belongs to these very objects, of which each tree has its own.
+                    law = replace(totals.setdefault((law.group, law.total), law), size=law.size)
                 if (name, law) not in columns:
                     columns[name, law] = len(columns)
                     self.laws[(name, len(columns)) if name in self.laws else name] = law

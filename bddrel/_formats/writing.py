@@ -5,6 +5,7 @@ import os
 from .._base.errors import LimitError, ModelError, naming
 from .._base.files import write_atomically
 from .._base.provenance import warn
+from .._model.data import times_in_step
 from .._model.model import Model
 from .open_psa.lowering import Compiler
 from .open_psa.writer import open_psa_text
@@ -18,6 +19,7 @@ def write_model(model: Model, path: FilePath, compiler: Compiler) -> None:
     """Save a model, and warn of anything that the format does not keep."""
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"expected the path of a file, not {type(path).__name__}")
+    times_in_step(None, model)  # no file keeps the index that shows them to be out of step
     if os.fspath(path).lower().endswith((".csv", ".xlsx")):
         return _write_table(model, path, compiler)
     with naming(shown(path)):

@@ -282,6 +282,11 @@ class CauseLaw(Law):
         return 1 - fraction + fraction * p, fraction * q
 
     @property
+    def cases(self) -> Any:
+        """The index of the Series that the total came from, if any."""
+        return getattr(self.total, "cases", None)
+
+    @property
     def timed(self) -> bool:
         return self.total.timed
 

@@ -80,7 +80,7 @@ def probabilities(
         )
         return result if t is None else _over_times(result, as_times(t))
     model = _with_data(model, given, side, None)
-    laws, t = complete_laws(model), in_step(t, shared_cases(model), "t")
+    laws = complete_laws(model)
     times = None if t is None else as_times(t, laws)
     if symbols and any(map(_is_symbolic, laws.values())):
         return _in_symbols(laws, times)
@@ -121,6 +121,14 @@ def event_laws(model: Model) -> dict[Name, Law]:
     return laws
 
 
+def times_in_step(t: Any, *models: Model) -> Any:
+    """Return `t` in the order of the Series in some models' data, refusing any out of step."""
+    data = [model.laws for model in models]
+    for group in (group for model in models for group in model.groups):
+        data += [dict(group.given), {group.members[0]: group.total} if group.total else {}]
+    return in_step(t, shared_cases(*data), "t")
+
+
 def missing_data(model: Model) -> list[Name]:
     """Return the components for which the user has still to give a probability or a lifetime."""
     derived = {name for group in model.groups for name in group.events}
@@ -138,6 +146,7 @@ def complete_laws(model: Model) -> dict[Name, Law]:
             f"no probability or lifetime for component {brief_list(missing_data(model))}",
             Advice("give p, q or lifetimes", "give --p, --q or --data"),
         )
+    times_in_step(None, model)
     return {name: laws[name] for name in model.components}
 
 
@@ -153,7 +162,12 @@ def timing(model: Model, t: Any = None) -> Timing:
 
 
 def as_times(t: Any, laws: Mapping[Name, Law] | None = None) -> Array:
-    """Check a time or an array of times. An error names the first of `laws` that depends on it."""
+    """Check a time or an array of times, and put a Series in the order of those in `laws`.
+
+    An error names the first of `laws` that depends on the time.
+    """
+    if laws and hasattr(t, "reindex"):
+        t = in_step(t, shared_cases(laws), "t")
     try:
         given = np.asarray(t)
     except ValueError:
@@ -177,6 +191,12 @@ def with_data(model: Model, p: Any = None, q: Any = None, lifetimes: Any = None)
     """
     side, given = _one_side(p, q)
     return _with_data(model, aligned(model, given, side) or given, side, lifetimes)
+
+
+def laws_given(model: Model, p: Any, q: Any) -> Law | dict[Name, Law]:
+    """Return `p` or `q` as one law for all components, or else as laws by name."""
+    side, given = _one_side(p, q)
+    return _given_laws(model, aligned(model, given, side) or given, side)
 
 
 def _with_data(model: Model, given: Any, side: str, lifetimes: Any) -> Model:
@@ -228,6 +248,11 @@ def with_laws(model: Model, laws: Mapping[Name, Law], others: Law | None = None)
             group = before.with_totals(totals, laws)
         groups.append(group)
     return replace(model, laws=merged, groups=tuple(groups))
+
+
+def laid_over(model: Model, laws: Law | Mapping[Name, Law]) -> Model:
+    """Return `model` with one law for all components, or with new laws for some."""
+    return with_laws(model, {}, laws) if isinstance(laws, Law) else with_laws(model, laws)
 
 
 def named_in_order(model: Model, given: Any, what: str) -> Any:

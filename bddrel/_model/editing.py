@@ -114,6 +114,7 @@ def negated(model: Model) -> Model:
 def dual(model: Model) -> Model:
     """Return the dual of the logic. Common causes go on failing their members."""
     model = model.with_one_top()
+    _require_members(model)
     logic, leaves = dual_formula(model.logic), list(model.leaves)
     if not leaves:
         return replace(model, logic=logic)
@@ -126,6 +127,19 @@ def dual(model: Model) -> Model:
             fixed = ((event, state ^ (event == leaf.name)) for event, state in leaf.fixed)
             leaves[place] = Member(leaf.name, frozenset(fixed))
     return replace(model, logic=rewired(logic, logic.n, inputs), leaves=tuple(leaves))
+
+
+def _require_members(model: Model) -> None:
+    """Refuse a logic over a group's events, which no longer shows the structure of its members."""
+    if not model.groups:
+        return
+    used = {arg >> 1 for gate in model.logic.gates for arg in gate.args} | {model.logic.top >> 1}
+    for group in model.groups:
+        if any(model.places.get(member, -2) + 1 in used for member in group.members):
+            raise ModelError(
+                f"the {group.title} is written out in this system, so it has no dual",
+                "take the dual before the path or cut representation",
+            )
 
 
 def with_groups(model: Model, groups: Iterable[Group]) -> Model:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -146,5 +147,7 @@ def flavour_name(gate: str, settings: Mapping[str, bool]) -> str:
 
 def flavours_of(gate: Name, model: Model) -> list[Name]:
     """Return the names of all copies of a gate, itself included."""
-    start = f"{gate} ["
-    return [name for name in model.gates if name == gate or name.startswith(start)]
+    if gate in model.places or not isinstance(gate, str):
+        return []
+    copy = re.compile(re.escape(gate) + r"( \[.+=(true|false)\])?", re.DOTALL)
+    return [name for name in model.gates if copy.fullmatch(name)]

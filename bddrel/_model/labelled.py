@@ -1,5 +1,6 @@
 """Labelled data: every mapping, Series and DataFrame is matched to the components here, by name."""
 
+import itertools
 import numbers
 from collections.abc import Iterable, Mapping, Set
 from typing import Any, NamedTuple
@@ -9,7 +10,8 @@ import numpy as np
 from .._base.errors import ModelError
 from .._base.kernels import Array
 from .._base.limits import checkpoint
-from .._base.names import brief_list
+from .._base.names import Name, brief_list
+from .._distributions.laws import Law
 from .model import Model
 
 _MAX_AXES = 32
@@ -59,10 +61,10 @@ def in_step(value: Any, index: Any, what: str) -> Any:
     return value.reindex(index)
 
 
-def shared_cases(model: Model) -> Any:
-    """Return the index of the Series in a model's data, refusing any that are out of step."""
+def shared_cases(*data: Mapping[Name, Law]) -> Any:
+    """Return the index of the Series that some laws came from, refusing any out of step."""
     first, shared = None, None
-    for name, law in model.laws.items():
+    for name, law in itertools.chain.from_iterable(laws.items() for laws in data):
         if (cases := getattr(law, "cases", None)) is None or cases is shared:
             continue
         if shared is None:

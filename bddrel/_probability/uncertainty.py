@@ -112,7 +112,7 @@ def uncertainty(
     model: Model, structure: StructureFunction, q: Any, samples: Any, seed: Any, t: Any, clip: bool
 ) -> Uncertainty:
     """Sample the unreliability, with the distributions `q` laid over the model's data."""
-    laws = data.complete_laws(with_distributions(model, q))
+    laws = data.complete_laws(data.laid_over(model, laws_to_draw(model, q)))
     samples, seed, t = checked_sampling(laws, samples, seed, t)  # before the wait for the diagram
     return sampled(partial(_unreliability, structure.diagram), laws, samples, seed, t, clip)
 
@@ -188,16 +188,16 @@ def _as_seed(seed: Any) -> int:
     return int(seed)
 
 
-def with_distributions(model: Model, q: Any) -> Model:
-    """Return the model with the distributions `q` laid over its data."""
+def laws_to_draw(model: Model, q: Any) -> Law | dict[Name, Law]:
+    """Return the distributions `q` as one law for all components, or else as laws by name."""
     if q is None:
-        return model
+        return {}
     if is_distribution(q):
-        return data.with_laws(model, {}, _law(q, "every component"))
+        return _law(q, "every component")
     if not hasattr(q := data.named_in_order(model, q, "q"), "items"):
         raise ModelError(f"q must be a SciPy distribution, or map names to them, not {q!r}")
     given = {model.components[place]: value for place, value in model.by_index(q).items()}
-    return data.with_laws(model, {n: _law(x, f"component {n!r}") for n, x in given.items()})
+    return {name: _law(x, f"component {name!r}") for name, x in given.items()}
 
 
 def _law(value: object, owner: str) -> Law:

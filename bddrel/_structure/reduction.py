@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 from .._base.display import lines_html, set_text
@@ -16,6 +17,7 @@ from .._distributions.laws import Fixed, Law
 from .._model.data import event_laws
 from .._model.editing import conditioned
 from .._model.formula import Formula, Op, image_of, variable
+from .._model.labelled import shared_cases
 from .._model.model import Model
 from .._model.symbols import Symbolic
 
@@ -142,16 +144,16 @@ def reductions(model: Model, tree: Formula) -> tuple[tuple[Step, ...], Model]:
 
 def _merged_law(step: Step, laws: Mapping[Name, Law]) -> dict[Name, Law]:
     """Return the merged component's probabilities, if those of both parts are fixed."""
-    known = (laws[name] for name in step.parts if name in laws)
+    known = {name: laws[name] for name in step.parts if name in laws}
     plain = [
         law if isinstance(law, Symbolic) else Fixed(*law.at(None))
-        for law in known
+        for law in known.values()
         if not (law.timed or law.uncertain)
     ]
     if len(plain) < 2:
         return {}
     a, b = plain
-    kind = Symbolic if Symbolic in (type(a), type(b)) else Fixed
+    kind = Symbolic if Symbolic in (type(a), type(b)) else partial(Fixed, cases=shared_cases(known))
     if step.kind == "series":
         return {step.name: kind(a.p * b.p, a.q + a.p * b.q)}
     return {step.name: kind(a.p + a.q * b.p, a.q * b.q)}

@@ -35,6 +35,7 @@ class Comparison(Tabular):
 
     def __init__(self, before: System, after: System, t: Any) -> None:
         self._systems = before, after
+        t = data.times_in_step(t, before._model, after._model)
         with naming("before"):
             self.before, old = before.unreliability(t=t), _each_q(before, t)
         with naming("after"):

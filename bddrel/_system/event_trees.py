@@ -194,8 +194,7 @@ class EventTree:
         >>> br.event_tree("fire", {"alarm": br.event("bell", 0.25)}, ways).probabilities()
         {'safe': 0.75, 'loss': 0.25}
         """
-        given = data.probabilities(self._tree.model, p, q, t, symbols=True)
-        return _by_sequence(solving.probabilities(self._tree, given, t), "probability")
+        return _by_sequence(solving.probabilities(self._tree, *self._given(p, q, t)), "probability")
 
     @limited
     def frequencies(self, p: Any = None, *, q: Any = None, t: Any = None) -> ByName:
@@ -217,8 +216,7 @@ class EventTree:
         >>> tree.with_frequency(2.0).frequencies()
         {'loss': 0.5}
         """
-        given = data.probabilities(self._tree.model, p, q, t, symbols=True)
-        return _by_sequence(solving.frequencies(self._tree, given, t), "frequency")
+        return _by_sequence(solving.frequencies(self._tree, *self._given(p, q, t)), "frequency")
 
     def with_frequency(self, frequency: Any) -> EventTree:
         """Return the tree with another frequency of its initiating event.
@@ -293,9 +291,9 @@ class EventTree:
         {'loss': 1.0}
         """
         model = self._tree.model
-        if isinstance(states, Mapping):
-            copies = {name: flavours_of(name, model) or [name] for name in states}
-            states = {copy: states[name] for name in states for copy in copies[name]}
+        if hasattr(states, "items") and len(named := dict(states.items())) == len(states):
+            copies = {name: flavours_of(name, model) or [name] for name in named}
+            states = {copy: named[name] for name in named for copy in copies[name]}
         return self._with(with_states(model, states))
 
     def with_house_events(self, values: Mapping[str, bool]) -> EventTree:
@@ -386,6 +384,13 @@ class EventTree:
         from .saving import compiler_for_blocks
 
         write_event_tree(self._tree, path, compiler_for_blocks())
+
+    def _given(self, p: Any, q: Any, t: Any) -> tuple[data.Probabilities, Any]:
+        """Return the components' probabilities, and the times that go with them."""
+        model = self._tree.model
+        if hasattr(t, "reindex"):
+            t = data.times_in_step(t, data.with_data(model, p, q))
+        return data.probabilities(model, p, q, t, symbols=True), t
 
     def _with(self, model: Model) -> EventTree:
         return EventTree(replace(self._tree, model=model))

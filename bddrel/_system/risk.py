@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,12 @@ from .._base.limits import Once, limited, report
 from .._base.names import Name, brief_list, natural_order, suggestion
 from .._base.provenance import warn
 from .._cut_sets.family import MAX_RANKED, whole_number
+from .._distributions.laws import Law
 from .._event_trees import sequences as solving
-from .._event_trees.addends import Contribution, addends, weighted
+from .._event_trees.addends import Contribution, Weighted, addends, weighted
 from .._event_trees.cuts import RankedCut, most_frequent
 from .._event_trees.importance import RiskImportance
+from .._event_trees.shared_data import check_agreement, laid_over
 from .._model import data
 from .._model.event_tree import Tree
 from .._model.formula import FALSE, Formula
@@ -107,7 +110,7 @@ class Risk:
         {'a': 2.0, 'b': 4.0}
         """
         parts = list(weighted(self._contributions(self._models(p, q)), t, "the importance"))
-        return RiskImportance(self.components, parts)
+        return RiskImportance(self.components, parts, self._q_outside(parts, p, q, t))
 
     @limited
     def most_probable(
@@ -170,9 +173,9 @@ class Risk:
         0.25
         """
         from .._event_trees.sampling import TotalFrequency
-        from .._probability.uncertainty import sampled, with_distributions
+        from .._probability.uncertainty import laws_to_draw, sampled
 
-        models = self._laid_over(with_distributions(self._union, q), q)
+        models = self._laid_over(laws_to_draw(self._union, q))
         total = TotalFrequency(self._contributions(models))
         return sampled(total, total.laws, samples, seed, t, clip, "frequency")
 
@@ -236,8 +239,9 @@ class Risk:
         return Risk, (self._all, self._end_state)
 
     def _rows(self, p: Any, q: Any, t: Any) -> list[tuple[Tree, str, Any]]:
-        rows = []
-        trees = zip(self._trees, self._sequences, self._models(p, q), strict=True)
+        rows, models = [], self._models(p, q)
+        t = data.times_in_step(t, *models)
+        trees = zip(self._trees, self._sequences, models, strict=True)
         for done, (tree, names, model) in enumerate(trees):
             report(f"{done:,} of {len(self._trees):,} event trees")
             with naming(f"event tree {tree.name!r}"):
@@ -252,17 +256,25 @@ class Risk:
         return Model(self.components, Formula(len(self.components), (), FALSE), aliases=aliases)
 
     def _models(self, p: Any, q: Any) -> list[Model]:
-        return self._laid_over(data.with_data(self._union, p, q), q if p is None else p)
+        return self._laid_over(data.laws_given(self._union, p, q))
 
-    def _laid_over(self, union: Model, given: Any) -> list[Model]:
-        """Return each tree's model with the laws that `given` has put in `union`."""
-        laws, models = union.laws, [tree.model for tree in self._trees]
-        if not laws:
-            return models
-        is_listed = hasattr(given, "items") or isinstance(given, list | tuple)
-        if not is_listed and len({id(law) for law in laws.values()}) == 1:
-            return [data.with_laws(model, {}, laws[self.components[0]]) for model in models]
-        return [data.with_laws(m, {n: laws[n] for n in m.components if n in laws}) for m in models]
+    def _laid_over(self, laws: Law | Mapping[Name, Law]) -> list[Model]:
+        """Return each tree's model with the user's laws."""
+        return laid_over([tree.model for tree in self._trees], laws)
+
+    def _q_outside(self, parts: Sequence[Weighted], p: Any, q: Any, t: Any) -> dict[Name, Any]:
+        """Return q for the components of the trees that add nothing, if those have their data."""
+        inside = {name for model in {x.tree.model for x in parts} for name in model.components}
+        found: dict[Name, Any] = {}
+        if len(inside) == len(self.components):
+            return found
+        models = [tree._tree.model for tree in self._all]
+        for model in laid_over(models, data.laws_given(self._union, p, q)):
+            with suppress(ModelError):
+                if not inside.issuperset(model.components):
+                    own = data.probabilities(model, t=t).q
+                    found.update(zip(model.components, own, strict=True) if own.ndim == 1 else ())
+        return found
 
     def _contributions(self, models: Sequence[Model]) -> list[Contribution]:
         for tree in self._trees:
@@ -324,22 +336,10 @@ def risk(
             or f"; there {'are' if known else 'is'} {brief_list(known) or 'none'}"
         )
         raise ModelError(f"no sequence has the end state {end_state!r}{hint}")
-    _warn_of_different_data(whole._trees)
+    check_agreement([tree.model for tree in whole._trees])
     return whole
 
 
 def _ending_in(tree: Tree, end_state: str | None) -> list[str]:
     ends = tree.end_states
     return [name for name in tree.sequences if end_state in (None, name, *ends.get(name, ()))]
-
-
-def _warn_of_different_data(trees: Iterable[Tree]) -> None:
-    first: dict[Name, object] = {}
-    differing = {
-        name: None
-        for tree in trees
-        for name, law in tree.model.laws.items()
-        if (known := first.setdefault(name, law)) is not law and known != law
-    }
-    if differing:
-        warn(f"the trees give different data for {brief_list(differing)}; each keeps its own")

@@ -5,6 +5,7 @@ import math
 import pickle
 from fractions import Fraction
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
 from scipy import stats
@@ -107,3 +108,52 @@ def test_sequences_on_a_dask_cluster():
     ):
         assert br.risk([fire()], "harm").frequency() == close(0.0028)
         assert cluster.workers[0].state.executed_count > 0
+
+
+def losing(name, barrier, **more):
+    return br.event_tree(name, {"barrier": barrier}, {"loss": {"barrier": 0}}, 1, **more)
+
+
+def trains():
+    """Return two trains with a common cause, and a tree in which each stands alone."""
+    both = br.gate("both", "and", br.gate("A", "or", "a"), br.gate("B", "or", "b"))
+    both = both.with_common_cause(["a", "b"], beta=0.1).with_data(q=0.1)
+    return both, [losing(name, both.gates[name]) for name in "AB"]
+
+
+def test_a_group_is_one_group_in_all_trees():
+    plant = br.risk(trains()[1])
+    assert plant.frequency(q={"a": 0.2}) == close(2 - 0.99 * 0.82 - 0.99 * 0.91)
+    for q in (0.2, [0.2], {"a": 0.2, "b": 0.2}):
+        assert plant.frequency(q=q) == close(2 - 2 * 0.98 * 0.82)
+    assert plant.frequency(q=[[0.2]]) == close([2 - 2 * 0.98 * 0.82])
+    assert plant.frequency(q=[0.5, 0.2, 0.4]) == close(2 - 0.5 * 0.8 - 0.5 * 0.6)
+
+
+def test_the_total_of_a_group_is_drawn_once_for_all_trees():
+    found = br.risk(trains()[1]).uncertainty(stats.uniform(0, 1e-3), seed=1)
+    assert found.std == close(2e-3 / math.sqrt(12), rel=1e-3)
+
+
+def test_trees_that_disagree_on_a_group_get_a_warning():
+    both, pair = trains()[0], br.parallel("a", "b").with_data(q=0.1)
+    for other in (pair, pair.with_common_cause(["a", "b"], beta=0.5)):
+        with pytest.warns(UserWarning, match="different common causes for 'a', 'b'"):
+            br.risk([losing("fire", both), losing("leak", other)])
+    other = both.with_data(q=0.3).with_data(q={"a": 0.1}).condition({"b": 0})
+    with pytest.warns(UserWarning, match=r"different data for 'CCF\[a, b\]'"):
+        br.risk([losing("fire", both), losing("leak", other)])
+
+
+def test_one_edge_is_not_two_components():
+    ways = [br.from_network(nx.Graph([ends])) for ends in ("uv", "vu")]
+    with pytest.raises(br.ModelError, match="give the edge a name"):
+        br.risk([losing("fire", ways[0]), losing("leak", ways[1])])
+
+
+def test_a_component_that_plays_no_part_has_its_own_q_as_diagnostic_importance():
+    harmful = losing("fire", br.event("a", 0.1), end_states={"loss": "harm"})
+    trees = [harmful, losing("leak", br.event("b", 0.3)), losing("flood", br.event("c"))]
+    found = br.risk(trees, "harm").importance().diagnostic
+    assert (found["a"], found["b"]) == close((1, 0.3)) and math.isnan(found["c"])
+    assert br.risk(trees, "harm").importance(q={"c": 0.2}).diagnostic["c"] == close(0.2)

@@ -140,3 +140,14 @@ def test_the_picture_has_barriers_on_top_and_figures_at_the_right():
     assert at["alarm"][1] == at["sprinkler"][1] < at["safe"][1] < at["loss"][1]
     assert at["alarm"][0] < at["sprinkler"][0] < at["loss"][0] < at["0.154"][0] < at["0.00154"][0]
     assert at["loss"][1] == at["0.154"][1]
+
+
+@pytest.mark.parametrize(("name", "expected"), [("pump", 1 - 0.8 * 0.91), ("supply", 1.0)])
+def test_a_name_with_brackets_is_no_copy_of_another(name, expected):
+    train = br.gate(f"{name} [train A]", "and", br.event("pump", 0.1), br.event("valve", 0.2))
+    supply = br.gate("supply", "and", br.event("grid", 0.3), br.event("diesel", 0.3))
+    barriers = {"cooling": br.gate("hot", "or", train, supply)}
+    tree = br.event_tree("trip", barriers, {"loss": {"cooling": 0}})
+    assert tree.condition({name: 0}).probabilities()["loss"] == pytest.approx(expected)
+    expected = 0.09 if name == "pump" else 0.02
+    assert tree.condition({name: 1}).probabilities()["loss"] == pytest.approx(expected)

@@ -144,3 +144,12 @@ def test_bad_factors_name_the_group(factors, message):
 def test_refusals(action, message):
     with pytest.raises(br.ModelError, match=message):
         action()
+
+
+def test_a_group_that_is_written_out_has_no_dual():
+    pair = br.parallel("a", "b").with_common_cause(["a", "b"], beta=0.1).with_data(q=0.1)
+    for written in (pair.cut_representation(), pair.path_representation() & br.component("c")):
+        with pytest.raises(br.ModelError, match="take the dual before"):
+            written.dual()
+    found = pair.dual().cut_representation().unreliability()
+    assert found == pytest.approx(1 - 0.99 * 0.91**2, rel=1e-12, abs=0)

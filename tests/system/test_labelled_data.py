@@ -2,9 +2,11 @@
 
 import collections
 import itertools
+import pickle
 import warnings
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -166,3 +168,52 @@ def test_the_fields_of_a_structured_array_are_labels():
     assert system.reliability(rows) == pytest.approx([0.846, 0], rel=1e-12)
     assert system.reliability(rows[0]) == pytest.approx(0.846, rel=1e-12)
     assert system.evaluate(rows[1]) == 0
+
+
+FIRST, TURNED = pd.Series({"x": 0.1, "y": 0.5}), pd.Series({"y": 0.4, "x": 0.2})
+
+
+def losing(name, barrier):
+    return br.event_tree(name, {"barrier": barrier}, {"loss": {"barrier": 0}}, frequency=1)
+
+
+def test_series_out_of_step_are_never_paired_by_position(tmp_path):
+    a, b = br.event("a", FIRST), br.event("b", TURNED)
+    links = nx.MultiGraph([(1, 2, {"q": FIRST}), (1, 2, {"q": TURNED})])
+    group = br.parallel("a", "c").with_common_cause(["a", "c"], beta=0.1)
+    shared = group.with_data(q={"a": FIRST, "c": FIRST}).condition({"a": 0, "c": 1})
+    for analysis in (
+        (a | b).unreliability,
+        (shared | b).unreliability,
+        br.from_network(links).unreliability,
+        pickle.loads(pickle.dumps(a | b)).unreliability,
+        (a | b).reduce,
+        br.risk([losing("fire", a), losing("leak", b)]).frequency,
+        lambda: (a | b).mean_unavailability(1),
+        lambda: (a | b).save(tmp_path / "pair.json"),
+        lambda: br.compare(a, b),
+        lambda: br.parallel("a", "b").unreliability(q={"a": [FIRST], "b": [TURNED]}),
+        lambda: br.event("a", [FIRST, TURNED]),
+    ):
+        with pytest.raises(br.ModelError, match="index"):
+            analysis()
+    with pytest.raises(br.ModelError, match="different data"):
+        (a & br.event("a", FIRST.set_axis(["y", "x"]))).unreliability()
+    assert (a | br.event("b", TURNED[::-1])).unreliability() == close([0.02, 0.2])
+
+
+def test_a_series_of_times_follows_the_cases_in_every_measure():
+    worn = br.event("b", lifetime=br.Exponential(1))
+    pair = pickle.loads(pickle.dumps(br.event("a", FIRST) | worn))
+    labelled, t, q = pd.Series({"y": 1.0, "x": 2.0}), np.array([2.0, 1.0]), FIRST.to_numpy()
+    failed = -np.expm1(-t)
+    for found, expected in (
+        (pair.unreliability(t=labelled), q * failed),
+        (pair.failure_frequency(labelled), q * (1 - failed)),
+        (pair.hazard(labelled), q * (1 - failed) / (1 - q * failed)),
+        (pair.mean_failure_frequency(labelled), q * failed / t),
+        (pair.mean_unavailability(labelled), q * (1 - failed / t)),
+        (br.compare(worn, pair, t=labelled).ratio, q),
+        (br.risk([losing("f", worn), losing("g", pair)]).frequency(t=labelled), (1 + q) * failed),
+    ):
+        assert found == pytest.approx(expected, rel=1e-9, abs=0)

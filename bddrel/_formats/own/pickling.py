@@ -31,7 +31,7 @@ class _LawLister(LawWriter):
 
     def _plain(self, law: Law) -> object:
         if isinstance(law, Fixed):
-            return law.p, law.q
+            return (law.p, law.q) if law.cases is None else (law.p, law.q, law.cases)
         try:
             return law if isinstance(law, CauseLaw) else json.dumps(super().law(law))
         except (ModelError, TypeError):
