@@ -73,6 +73,9 @@ def _request(args: Namespace, systems: Mapping[str, System], files: Mapping[str,
     for option, value in (("--max-order", args.max_order), ("--cut-off", args.cut_off)):
         if value is not None and not chosen & {"cuts", "paths"}:
             provenance.warn(f"{option} has no effect without the section cuts or paths")
+    ranks = chosen & {"cuts", "paths", "importance", "fussell-vesely"}
+    if args.most_probable is not None and not ranks:
+        provenance.warn("--most-probable has no effect without sets or importance to show")
     added = {"mean": args.mean, "gates": args.gates, "what-if": args.what_if}
     chosen.update(section for section, asked in added.items() if asked)
     if args.samples is not None:

@@ -11,6 +11,7 @@ from .._base.errors import ModelError
 from .._base.extras import require
 from .._base.figures import probability_text
 from .._base.limits import active_budget
+from .._formats.reading import format_by_extension
 from .._report.results import Origin
 from . import inputs
 
@@ -22,7 +23,12 @@ def report_files(args: Namespace) -> dict[str, str]:
         check_output(path, args)
     if len({*map(os.path.realpath, files.values())}) < len(files):
         raise ModelError(f"{args.html}: --html and --xlsx name the same file")
+    # Before a list of files, an option that lacks its own would take the first, and destroy it.
+    if "html" in files and os.path.isfile(args.html) and format_by_extension(args.html):
+        raise ModelError(f"{args.html}: --html would replace a model; name a .html file")
     if "xlsx" in files:
+        if not args.xlsx.lower().endswith(".xlsx"):
+            raise ModelError(f"{args.xlsx}: --xlsx writes a workbook; name a .xlsx file")
         require("openpyxl", "excel")
     return files
 

@@ -58,6 +58,11 @@ class _Parser(argparse.ArgumentParser):
             args.files = [args.terminals.pop()]
         if args.terminals and len(args.terminals) == 1:  # one terminal alone is never meant
             args.terminals = [word.strip() for word in args.terminals[0].split(",")]
+        stray = (
+            x for x in args.files if x.replace(".", "", 1).isdecimal() and not os.path.exists(x)
+        )
+        if args.times and (word := next(stray, None)):
+            self.error(f"there is no file {word}; for a further time, write --time {word}")
         args.times = [*dict.fromkeys(args.times)]
         if len(args.times) > 1 and args.command != "analyze":
             self.error(f"{self.prog} takes one --time; analyze takes several")

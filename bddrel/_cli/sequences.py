@@ -15,6 +15,7 @@ from .._base.processes import in_processes
 from .._base.remote import distribute
 from .._report import documents
 from .._report import sequences as reporting
+from .._report.accuracy import accuracy_notes
 from .._report.sequences import Failure, Study
 from .._report.text import plain_text
 from . import console, outputs, status
@@ -55,6 +56,8 @@ def _print(study: Study, args: Namespace) -> None:
     elif args.csv:
         from .._formats.sheet_writer import csv_text
 
+        for note in accuracy_notes("the probabilities are", study.proved_error):
+            console.complain(f"note: {note}")
         console.show(csv_text(reporting.csv_rows(study, args.most_probable)).removesuffix("\n"))
     else:
         chapter = reporting.overview(study, _rows(args, _TERMINAL_ROWS))

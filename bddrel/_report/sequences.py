@@ -210,7 +210,9 @@ def csv_rows(study: Study, listed: int | None) -> Iterator[Sequence[Any]]:
     yield "file", "initiating_event", "sequence", "end_state", "probability", "frequency"
     for tree, x in study.ranked[:listed]:
         names = tree.file, tree.about.name, x.name, ", ".join(x.end_states)
-        yield *map(printable, names), x.probability, x.frequency
+        # The digits past the fifteenth are rounding errors.
+        figures = (value and float(f"{value:.15g}") for value in (x.probability, x.frequency))
+        yield *map(printable, names), *figures
 
 
 def _tables(study: Study) -> dict[str, list[dict[str, Any]]]:

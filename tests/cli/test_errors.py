@@ -86,3 +86,16 @@ def test_sizes_and_durations():
     sizes = [*map(values.size, ["1000", "500M", "1.5g", "4GiB", "2 KB"])]
     assert sizes == [1000, 500 << 20, 3 << 29, 4 << 30, 2048]
     assert [*map(values.seconds, ["0.5", "30s", "5m", "2h"])] == [0.5, 30, 300, 7200]
+
+
+@pytest.mark.parametrize("option", ["--html", "--xlsx"])
+def test_a_report_never_takes_the_place_of_a_model(tmp_path, option):
+    first, second = (fault_tree(tmp_path / f"{i}.xml", {i: ["a"]}, {"a": 0.1}) for i in "xy")
+    before = first.read_bytes()
+    ran = run("analyze", option, first, second)
+    assert ran.status == 2 and option in ran.err and first.read_bytes() == before
+
+
+def test_a_second_time_without_its_option_is_not_taken_for_a_file():
+    ran = run("analyze", "--expr", "a", "--time", 24, 48)
+    assert ran.status == 2 and "write --time 48" in ran.err

@@ -168,3 +168,16 @@ def test_the_hardest_aralia_tree_needs_no_flags():
     assert system["unreliability"] == pytest.approx(9.94453321e-6, rel=1e-9)  # a third party's
     assert ran.status == 0 and len(system["minimal_cuts"]["most_probable"]) == 10
     assert len(system["importance"]) == system["components"]
+
+
+def test_sequences_say_how_far_they_are_proved(tmp_path):
+    system, works, q = tangled(0)
+    barrier = system.with_data(q=dict(enumerate(q)))
+    br.event_tree("start", {"b": barrier}, {"loss": {"b": 0}}).save(path := tmp_path / "t.json")
+    words = "sequences", path, "--tolerance", "0.05"
+    with no_diagram():
+        (tree,) = run(*words, "--json").json["event_trees"]
+        assert "Probabilities are proved to" in run(*words).out
+        assert "Not exact" in run(*words, "--csv").err
+    error = tree["sequences"][0]["probability"] / chance(~works, q) - 1
+    assert 0 < abs(error) <= tree["proved_error"] <= 0.05
