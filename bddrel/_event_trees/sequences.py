@@ -164,8 +164,13 @@ class SequenceCutter:
         factors = [factor for factor, _ in self._parts[sequence]]
         parts = [self._cutter.under(literal) for _, literal in self._parts[sequence]]
         whole = parts[0] if factors == [None] else self._weighted(sequence, factors, parts)
-        is_free = sequence not in whole.gates and sequence not in whole.houses
-        return replace(whole, name=sequence if is_free else None)
+        if sequence in whole.defined or sequence in whole.places:
+            return replace(whole, name=None)
+        # A gate of its own keeps the name when the system becomes part of another.
+        n, gates = whole.logic.n, whole.logic.gates
+        top = Gate(Op.AND, (whole.logic.top,), name=sequence)
+        logic = replace(whole.logic, gates=(*gates, top), top=variable(n + len(gates)))
+        return replace(whole, logic=logic, name=sequence)
 
     def _weighted(
         self, sequence: str, factors: list[Expression | None], parts: list[Model]

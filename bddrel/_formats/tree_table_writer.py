@@ -72,10 +72,8 @@ class _Writer:
         top = formula.gate_of(formula.top)
         if top is None or formula.top & 1 or (top.name and model.name not in (None, top.name)):
             self._gate(Gate(Op.OR, (formula.top,)), model.name or "top")
-        if written_out := [group.members for group in model.groups if group not in self._groups]:
-            self.losses[f"the common causes of {brief_list(written_out)} become plain events"] = (
-                None
-            )
+        if ungrouped := [group.members for group in model.groups if group not in self._groups]:
+            self.losses[f"the common causes of {brief_list(ungrouped)} become plain events"] = None
         if model.excluded != FALSE:
             self.losses["substitutions become gates"] = None
         if any(isinstance(gate.block, Network) for gate in model.logic.gates):

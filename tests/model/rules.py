@@ -132,6 +132,14 @@ class Plain:
         q = np.array([q[name] for name in self.components])
         return float(np.where(self.states(), 1 - q, q).prod(axis=1) @ (1 - self.table(top)))
 
+    def cuts(self):
+        states, minimal = self.states()[self.table() == 0], set()
+        for state in sorted(states.tolist(), key=sum, reverse=True):
+            failed = frozenset(n for n, x in zip(self.components, state, strict=True) if not x)
+            if not any(cut <= failed for cut in minimal):
+                minimal.add(failed)
+        return minimal
+
     def condition(self, states, known=True):
         def fix(node):
             return ("const", states[node[1]]) if node[0] == "event" and node[1] in states else node
@@ -216,17 +224,18 @@ class Plain:
         nodes = {("event", m): new[m].member(m) for m in self.components if m in new}
         return rebuilt(self.top, lambda node: nodes.get(node, node))
 
-    def with_redundancy(self, level):
+    def with_redundancy(self, level, connection):
         if self.groups:
             raise Refused
 
         def copied(make):
             return rebuilt(self.top, lambda node: make(node[1]) if node[0] == "event" else node)
 
+        k = 1 if connection == "parallel" else 2
         if level == "system":
-            top = "vote", 1, *(copied(lambda n, i=i: ("event", (n, i))) for i in (1, 2))
+            top = "vote", k, *(copied(lambda n, i=i: ("event", (n, i))) for i in (1, 2))
         else:
-            top = copied(lambda n: ("vote", 1, ("event", (n, 1)), ("event", (n, 2))))
+            top = copied(lambda n: ("vote", k, ("event", (n, 1)), ("event", (n, 2))))
         laws = {(name, i): q for name, q in self.laws.items() for i in (1, 2)}
         components = tuple(itertools.product(self.components, (1, 2)))
         return replace(self, top=top, components=components, laws=laws)

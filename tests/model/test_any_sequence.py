@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import networkx as nx
+import pandas as pd
 import pytest
-from hypothesis import settings
+import sympy
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 from pytest import approx
@@ -136,7 +138,10 @@ class Operations(RuleBasedStateMachine):
     def event(self, rng):
         name, q = rng.choice(NAMES), rng.choice([None, None, 0.1, 0.1, 0.3])
         plain = Plain(("event", name), (name,), {name: q} if q else {})
-        self.attempt(partial(br.event, name, q), lambda: plain)
+        bare = q is None and rng.random() < 0.5
+        self.attempt(
+            partial(br.component, name) if bare else partial(br.event, name, q), lambda: plain
+        )
 
     @rule(rng=RANDOM)
     def house(self, rng):
@@ -160,7 +165,7 @@ class Operations(RuleBasedStateMachine):
         plain = Plain(("vote", 1, ("vote", 2, a, b), c), order)
         self.attempt(partial(br.from_paths, [order[:2], order[2:]], order), lambda: plain)
 
-    @rule(rng=RANDOM, kind=st.sampled_from(["&", "|", "^", "~", "vote"]))
+    @rule(rng=RANDOM, kind=st.sampled_from(["&", "|", "^", "~", "vote", "series", "parallel"]))
     def combine(self, rng, kind):
         count, node, operation = {
             "&": (2, ("vote", 2), operator.and_),
@@ -168,6 +173,8 @@ class Operations(RuleBasedStateMachine):
             "^": (2, ("odd", None), operator.xor),
             "~": (1, ("not", None), operator.invert),
             "vote": (3, ("vote", 2), partial(br.k_out_of_n, 2)),
+            "series": (3, ("vote", 3), br.series),
+            "parallel": (3, ("vote", 1), br.parallel),
         }[kind]
         parts = [self.pick(rng) for _ in range(count)]
         plains = [part.plain for part in parts]
@@ -205,6 +212,14 @@ class Operations(RuleBasedStateMachine):
         states = {name: rng.randint(0, 1) for name in rng.sample(names, min(len(names), 1))}
         self.change(pair, lambda s: s.condition(states), lambda s: s.condition(states))
 
+    @rule(rng=RANDOM, state=st.integers(0, 1))
+    def pivot(self, rng, state):
+        if names := (pair := self.pick(rng)).plain.components:
+            name = rng.choice(names)
+            self.change(
+                pair, lambda s: s.pivot(name)[1 - state], lambda s: s.condition({name: state})
+            )
+
     def single_gate(self, pair, rng):
         counts = Counter(map(base, pair.system.gates))
         return rng.choice([name for name in pair.system.gates if counts[name] == 1] or [None])
@@ -238,10 +253,11 @@ class Operations(RuleBasedStateMachine):
 
     @rule(rng=RANDOM, level=st.sampled_from(["component", "system"]))
     def redundancy(self, rng, level):
-        operation = operator.methodcaller("with_redundancy", level)
+        connection = rng.choice(["parallel", "series"])
+        operation = operator.methodcaller("with_redundancy", level, connection=connection)
         self.change(self.pick(rng), operation, operation)
 
-    @rule(rng=RANDOM, way=st.sampled_from(["all", "all", "some", "vector", "tested"]))
+    @rule(rng=RANDOM, way=st.sampled_from(["all", "all", "some", "vector", "tested", "table"]))
     def data(self, rng, way):
         pair = self.pick(rng)
         names = pair.plain.components
@@ -255,6 +271,10 @@ class Operations(RuleBasedStateMachine):
             arguments = {"q": list(values.values())}
         elif way == "tested":
             values, others, arguments = {}, TESTED_Q, {"lifetimes": TESTED}
+        elif way == "table" and (values := {n: q for n, q in values.items() if n in set(NAMES)}):
+            arguments = {"table": pd.DataFrame({"component": values.keys(), "q": values.values()})}
+        elif way == "table":
+            return
         self.change(pair, lambda s: s.with_data(**arguments), lambda s: s.with_data(values, others))
 
     @rule(rng=RANDOM)
@@ -276,6 +296,54 @@ class Operations(RuleBasedStateMachine):
         values = {name: rng.random() < 0.5 for name in pair.plain.houses}
         self.change(pair, lambda s: s.with_house_events(values), partial(replace, houses=values))
 
+    def with_figures(self, rng):
+        """Return a system and its plain model, with data if it lacked any."""
+        system, plain, _ = self.pick(rng)
+        try:
+            plain.failure()
+        except Refused:
+            return system.with_data(q=0.1), plain.with_data({}, 0.1)
+        return system, plain
+
+    @rule(rng=RANDOM)
+    def sequence(self, rng):
+        parts, states = [self.pick(rng), self.pick(rng)], [rng.randint(0, 1) for _ in range(2)]
+
+        def operation(*systems):
+            barriers, path = (dict(zip("xy", x, strict=True)) for x in (systems, states))
+            return br.event_tree("start", barriers, {"end": path}).sequences["end"]
+
+        def avoided(*tops):
+            others = (("not", None, t) if x else t for t, x in zip(tops, states, strict=True))
+            return "gate", "end", ("vote", 1, *others)
+
+        if not any("end" in part.system.gates for part in parts):
+            self.attempt(operation, lambda: combined(avoided, [p.plain for p in parts]), parts)
+
+    @rule(rng=RANDOM, tolerance=st.sampled_from([0, 1e-3]))
+    def within_a_tolerance(self, rng, tolerance):
+        system, plain = self.with_figures(rng)
+        with br.options(tolerance=tolerance):
+            found = system.unreliability(t=TIME)
+            lower, upper = system.bounds(t=TIME, method="anytime").unreliability
+        assert found == approx(expected := plain.failure(), rel=tolerance + 1e-10, abs=0)
+        assert lower * (1 - 1e-10) <= expected <= upper * (1 + 1e-10)
+        assert upper - lower <= 2 * (tolerance + 1e-10) * upper
+
+    @rule(rng=RANDOM)
+    def in_symbols(self, rng):
+        (system, plain, _), q = self.pick(rng), sympy.Symbol("q")
+        found = sympy.sympify(system.with_data(q=q).unreliability()).subs(q, sympy.Rational(1, 4))
+        assert float(found) == close(plain.with_data({}, 0.25).failure())
+
+    @rule(rng=RANDOM)
+    def compared(self, rng):
+        (one, before), (other, after) = self.with_figures(rng), self.with_figures(rng)
+        change = br.compare(one, other, t=TIME)
+        assert (change.before, change.after) == close((before.failure(), after.failure()))
+        assert set(change.cuts_gained) == after.cuts() - before.cuts()
+        assert set(change.cuts_lost) == before.cuts() - after.cuts()
+
     @rule(rng=RANDOM)
     def pickled(self, rng):
         self.change(self.pick(rng), lambda s: pickle.loads(pickle.dumps(s)), lambda s: s)
@@ -287,15 +355,11 @@ class Operations(RuleBasedStateMachine):
         loaded = br.load(path)
         self.attempt(lambda: loaded, lambda: pair.plain)
 
-    @rule(rng=RANDOM)
-    def saved_as_xml(self, rng):
-        """That format renames and reorders, but keeps every figure."""
-        (system, plain, _), path = self.pick(rng), Path(self.folder.name, "saved.xml")
-        try:
-            expected = plain.failure()
-        except Refused:
-            system, plain = system.with_data(q=0.1), plain.with_data({}, 0.1)
-            expected = plain.failure()
+    @rule(rng=RANDOM, name=st.sampled_from(["saved.xml", "saved.csv"]))
+    def exported(self, rng, name):
+        """These formats rename and reorder, but keep every figure."""
+        (system, plain), path = self.with_figures(rng), Path(self.folder.name, name)
+        expected = plain.failure()
         with warnings.catch_warnings(action="ignore"):
             system.save(path)
             loaded = br.load(path)
@@ -310,5 +374,6 @@ class Operations(RuleBasedStateMachine):
 
 @pytest.mark.parametrize("examples", [25, pytest.param(1000, marks=pytest.mark.slow)])
 def test_any_sequence(examples):
-    chosen = settings(max_examples=examples, stateful_step_count=40)
+    # Shrinking takes minutes, and gains little from steps that are drawn by seed.
+    chosen = settings(max_examples=examples, stateful_step_count=40, phases=[Phase.generate])
     run_state_machine_as_test(Operations, settings=chosen)

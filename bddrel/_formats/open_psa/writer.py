@@ -80,12 +80,12 @@ class _Writer:
         return GateWriter(dual_formula(formula), references, self._identifiers)
 
     def _group_lines(self) -> list[str]:
-        identifiers, lines, written_out = Identifiers(), [], []
+        identifiers, lines, ungrouped = Identifiers(), [], []
         for group in self._model.groups:
             name = group.name or "CCF"  # which its events are named after
             total = self._total_if_whole(group)
             if total is None or identifiers.fresh(name) != name:
-                written_out.append(group.members)
+                ungrouped.append(group.members)
                 continue
             self._references |= {Member(m): f'<basic-event name="{m}"/>' for m in group.members}
             self._in_groups.update(group.members, group.events)
@@ -93,9 +93,9 @@ class _Writer:
                 lines += self._data.group_lines(group, name, total)
             except ModelError as error:
                 raise ModelError(f"{group.title}: {error}; save it as .json") from None
-        if written_out:
+        if ungrouped:
             self.losses.append(
-                f"the common causes of {brief_list(written_out)} become plain events, not a group"
+                f"the common causes of {brief_list(ungrouped)} become plain events, not a group"
             )
         return lines
 
