@@ -20,6 +20,7 @@ MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1 << 20, 1 << 14, 32_767  # Excel's li
 _MOST_IN_TITLE = 31
 _EXACT_INTEGERS = 10**15
 _WIDTHS = 9, 60
+_LETTERS_A_LINE, _LINE_HEIGHT, _TALLEST_ROW = 55, 15, 400  # the heights are in points
 # What XML cannot hold, and the start of text that would be taken for such an escape.
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _LIKE_A_FORMULA = re.compile(r"'*\s*[=+@-]")
@@ -36,6 +37,7 @@ def write_workbook(path: FilePath, sheets: Mapping[str, Iterable[Sequence[Any]]]
     for title, rows in sheets.items():
         sheet = book.create_sheet(_title(title, book.sheetnames))
         _fill(sheet, rows, f"{shown(path)}, sheet {title!r}")
+        _set_up_printing(sheet)
     book.properties.creator = "bddrel"
     stream = io.BytesIO()
     book.save(stream)
@@ -54,9 +56,21 @@ def _title(wanted: str, taken: Sequence[str]) -> str:
         ending = f" ({count})"
 
 
+def _set_up_printing(sheet: Any) -> None:
+    """Print on A4, one page across, with the sheet's name and its headings on every page."""
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.4  # inches
+    sheet.set_printer_settings(sheet.PAPERSIZE_A4, "landscape")
+    sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&A", "Page &P of &N"
+    if sheet.freeze_panes:
+        sheet.print_title_rows = "1:1"
+
+
 def _fill(sheet: Any, rows: Iterable[Sequence[Any]], place: str) -> None:
     styles = require("openpyxl.styles", "excel")
-    bold, widths = styles.Font(bold=True), dict[str, int]()
+    bold, widths = styles.Font("Calibri", 11, bold=True), dict[str, int]()
+    aligned = [styles.Alignment("left", "top", wrap_text=wrap) for wrap in (False, True)]
     for line, row in enumerate(rows, 1):
         checkpoint()
         if line > MOST_ROWS or len(row) > _MOST_COLUMNS:
@@ -81,6 +95,11 @@ def _fill(sheet: Any, rows: Iterable[Sequence[Any]], place: str) -> None:
                 cell.number_format = "0.00000E+00"
             if isinstance(row, Header):
                 cell.font = bold
+            cell.alignment = aligned[wraps := len(row) > 1 and len(text) > _WIDTHS[1]]
+            if wraps:  # not every spreadsheet makes room by itself
+                height = min(_LINE_HEIGHT * (len(text) // _LETTERS_A_LINE + 1), _TALLEST_ROW)
+                sizes = sheet.row_dimensions[line]
+                sizes.height = max(height, sizes.height or 0)
             if len(row) > 1:  # a title or a note runs on into the empty cells beside it
                 width = min(len(text), 12) if kind == "n" else text_width(text[: _WIDTHS[1]])
                 widths[cell.column_letter] = max(widths.get(cell.column_letter, _WIDTHS[0]), width)

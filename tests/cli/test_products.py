@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 import xml.etree.ElementTree as ET
 
 import pytest
@@ -66,6 +68,17 @@ def test_explain_takes_a_method(method):
         "explain", BRIDGE, "--method", method, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
     assert "\\u" not in plain.out and "\\x" not in plain.out
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+def test_the_latex_of_every_method_compiles(tmp_path):
+    methods = ["factoring", "enumeration", "multiplication", "inclusion-exclusion"]
+    texts = [run("explain", BRIDGE, "--p", "0.9", "--method", x, "--latex").out for x in methods]
+    assert all("0.97848" in text for text in texts) and len({*texts}) == 4
+    start = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
+    (tmp_path / "all.tex").write_text("".join([start, *texts, r"\end{document}"]), "ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=True)
 
 
 def test_explain_prints_a_truth_table():
