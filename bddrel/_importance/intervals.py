@@ -115,7 +115,11 @@ class _Search:
         if self._brackets is None:
             easy = self._structure.easy_modules
             steering = np.maximum(self._p, _LEAST_P), np.minimum(self._q, 1 - _LEAST_P)
-            self._brackets = Brackets(easy.reduced(*steering), Best(easy.rounding))
+            self._brackets = Brackets(
+                easy.reduced(*steering),
+                Best(easy.rounding),
+                "narrowing the intervals of importance",
+            )
         bracket = self._brackets.improve(self._tolerance, allowance)
         least, most = bracket.lower[0], bracket.upper[0]
         gap = (most - least) / least if least > _UNDERFLOW else math.inf

@@ -20,6 +20,7 @@ from .truncation import Cutting
 _TRIAL_WORK = 150_000  # that each order gets before the best is favoured
 _LEAD = 8  # times as much work as each of the others
 _WITHIN_REACH = 1e4  # times the tolerance
+_PROGRESS = "the unreliability is between {:.6g} and {:.6g}"
 _UNDERFLOW = 1e-290  # a smaller figure may have lost terms
 
 
@@ -106,8 +107,8 @@ class Bracket:
 class Brackets:
     """Several orders in competition, for one vector of probabilities."""
 
-    def __init__(self, tree: ReducedTree, best: Best) -> None:
-        self.best, self._tree = best, tree
+    def __init__(self, tree: ReducedTree, best: Best, progress: str = _PROGRESS) -> None:
+        self.best, self._tree, self._progress = best, tree, progress
         self._untried = programs(*tree)
         self._field: list[Bracket] = []
         self.exhausted = False  # whether no more can be gained
@@ -126,7 +127,7 @@ class Brackets:
             self.best.between(bracket.lower, bracket.upper)
             self.exhausted = bracket.exact is not None
             least, most = self.best.lower[0], self.best.upper[0]
-            report(f"the unreliability is between {least:.6g} and {most:.6g}")
+            report(self._progress.format(least, most))
             if allowance is not None:
                 near = self.best.width <= _WITHIN_REACH * tolerance
                 allowance.charge(bracket.work - before, near or bracket.sides[0].is_cheap)

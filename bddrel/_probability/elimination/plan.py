@@ -4,6 +4,9 @@ The order is a binary tree over the factors. It starts from a min-fill order, an
 rotations. A pivot is an index that is fixed at each of its values in turn, outside the tree.
 """
 
+from __future__ import annotations
+
+import copy
 import math
 from typing import NamedTuple
 
@@ -18,8 +21,9 @@ _MAX_PIVOTS = 24
 _WRITE_COST = 64.0  # multiplications that take as long as writing and reordering one number
 _HOPELESS_COST = 2.0**60
 _COST_PER_SWEEP = 2.0**20  # so that annealing takes a small part of the time that it can save
-_MOST_SWEEPS, _SWEEPS_PER_SLICE = 50_000, 250
-_HOT, _WARM, _COLD = 0.7, 3.0, 12.0  # inverse temperatures
+_MOST_TRIES, _MOST_SWEEPS, _SWEEPS_PER_SLICE = 4, 50_000, 1_000
+_SMALL_BITS, _SMALL_EVERY = 12, 16  # most tables are small, and are seldom worth a move
+_HOT, _WARM, _COLD = 0.5, 4.0, 12.0  # inverse temperatures
 
 
 class Plan(NamedTuple):
@@ -44,19 +48,30 @@ def plan_for(formula: Formula, table_bits: int) -> Plan | None:
         return None
     factors, top = found
     tree = _Tree(factors, order, top >> 1)
-    if tree.costs().sum() > _HOPELESS_COST:
+    if tree.cost > _HOPELESS_COST:
         return None
-    sweeps = int(min(_MOST_SWEEPS, tree.costs().sum() / _COST_PER_SWEEP))
-    tree.anneal(sweeps, _HOT)
+    sweeps = int(min(_MOST_SWEEPS, tree.cost / _COST_PER_SWEEP))
+    tree = _best_annealed(tree, sweeps)
     pivots: list[int] = []
     while tree.sizes().max() > table_bits:
         if len(pivots) == _MAX_PIVOTS:
             return None
         pivots.append(tree.remove_best_pivot())
-        tree.anneal(sweeps // 8, _WARM)
+        tree.anneal(sweeps // 8, _WARM, _COLD)
     kept = [frozenset(np.flatnonzero(row).tolist()) for row in tree.unpacked()]
-    cost = float(tree.costs().sum()) * 2 ** len(pivots)
+    cost = tree.cost * 2 ** len(pivots)
     return Plan(factors, top, tree.children.tolist(), kept, pivots, cost)
+
+
+def _best_annealed(start: _Tree, sweeps: int) -> _Tree:
+    """Anneal a few times from one start, since luck changes the cost severalfold."""
+    tries: list[_Tree] = []
+    while len(tries) < _MOST_TRIES and all(t.cost > sweeps * _COST_PER_SWEEP for t in tries):
+        tries.append(start.copy(seed=1 + len(tries)))
+        tries[-1].anneal(sweeps, _HOT, _WARM)
+    best = min(tries, key=lambda tree: tree.cost)
+    best.anneal(sweeps // 8, _WARM, _COLD)
+    return best
 
 
 class _Tree:
@@ -88,6 +103,15 @@ class _Tree:
         self._kept = np.frombuffer(rows, np.uint64).reshape(len(kept), -1)
         self._random = np.array([1], np.int64)
 
+    def copy(self, seed: int) -> _Tree:
+        other = copy.deepcopy(self)
+        other._random[0] = seed
+        return other
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs().sum())
+
     def unpacked(self) -> Array:
         return np.unpackbits(self._kept.view(np.uint8), axis=1, bitorder="little")
 
@@ -101,13 +125,15 @@ class _Tree:
         involved = np.bitwise_count(pairs[:, 0] | pairs[:, 1]).sum(axis=1)
         return np.column_stack([2.0**involved, _WRITE_COST * 2.0 ** self.sizes()[self._leaves :]])
 
-    def anneal(self, sweeps: int, start: float) -> None:
+    def anneal(self, sweeps: int, start: float, end: float) -> None:
+        powers = 2.0 ** np.minimum(np.arange(64 * self._kept.shape[1] + 1), 900)
+        tables = self.children, self._kept, self.sizes().astype(np.int64), powers
         for done in range(0, sweeps, _SWEEPS_PER_SLICE):
             checkpoint()
             report("planning the order in which to sum out events and gates")
-            coldness = start + (_COLD - start) * done / sweeps
+            coldness = start + (end - start) * done / sweeps
             count = min(_SWEEPS_PER_SLICE, sweeps - done)
-            _rotate.compiled(self.children, self._kept, self._leaves, count, coldness, self._random)
+            _rotate.compiled(*tables, self._leaves, count, coldness, self._random)
 
     def remove_best_pivot(self) -> int:
         """Fix the index, among those of the largest tables, that the most work involves."""
@@ -134,30 +160,40 @@ def _bit_count(word: np.uint64) -> int:
 
 @Kernel
 def _rotate(
-    children: Array, kept: Array, leaves: int, sweeps: int, coldness: float, random: Array
+    children: Array,
+    kept: Array,
+    sizes: Array,
+    powers: Array,
+    leaves: int,
+    sweeps: int,
+    coldness: float,
+    random: Array,
 ) -> None:
     """Try, at every node, to turn (a b) c into (a c) b."""
-    for _ in range(sweeps):
+    for sweep in range(sweeps):
         for parent in range(leaves, len(children)):
+            largest = max(sizes[children[parent, 0]], sizes[children[parent, 1]])
+            if largest < _SMALL_BITS and sweep % _SMALL_EVERY:
+                continue
             choice = int(4 * uniform(random))
             side = choice & 1 if children[parent, choice & 1] >= leaves else ~choice & 1
             inner, c = children[parent, side], children[parent, 1 - side]
             if inner < leaves:
                 continue
             a, b = children[inner, choice >> 1], children[inner, 1 - (choice >> 1)]
-            old_inner = old_outer = old_size = new_inner = new_outer = new_size = 0
+            old_inner = old_outer = new_inner = new_outer = new_size = 0
             for word in range(kept.shape[1]):
                 new = (kept[a, word] | kept[c, word]) & (kept[b, word] | kept[parent, word])
                 old_inner += _bit_count(kept[a, word] | kept[b, word])
                 old_outer += _bit_count(kept[inner, word] | kept[c, word])
-                old_size += _bit_count(kept[inner, word])
                 new_inner += _bit_count(kept[a, word] | kept[c, word])
                 new_outer += _bit_count(new | kept[b, word])
                 new_size += _bit_count(new)
-            before = 2.0**old_inner + 2.0**old_outer + _WRITE_COST * 2.0**old_size
-            after = 2.0**new_inner + 2.0**new_outer + _WRITE_COST * 2.0**new_size
+            before = powers[old_inner] + powers[old_outer] + _WRITE_COST * powers[sizes[inner]]
+            after = powers[new_inner] + powers[new_outer] + _WRITE_COST * powers[new_size]
             if after <= before or uniform(random) < math.exp(coldness * math.log2(before / after)):
                 for word in range(kept.shape[1]):
                     needed = kept[b, word] | kept[parent, word]
                     kept[inner, word] = (kept[a, word] | kept[c, word]) & needed
                 children[inner, 1 - (choice >> 1)], children[parent, 1 - side] = c, b
+                sizes[inner] = new_size
