@@ -49,6 +49,8 @@ class Kernel:
 
     def __call__(self, steps: float, *args: Any) -> Any:
         """Run on `args`, in the form that suits a job of about `steps` steps."""
+        if self._forms and (form := self._forms.get(tuple(map(_form_of, args)))):
+            return form(*args)
         if (steps <= _TINY_STEPS and not self._forms) or _holds_objects(args):
             return self.plain(*args)
         # Many small jobs add up to a large one, which is then worth the cost of loading.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import OutOfMemoryError
+from .._base.errors import LimitError, OutOfMemoryError
 from .._base.kernels import Array
 from .._base.limits import Once
 from .._base.options import current_options
@@ -18,6 +18,7 @@ from .._base.proofs import record_error
 from .._bdd.probability import probability
 from .._compiler.simplify import normalised
 from .._model.formula import TRUE, Formula
+from .._model.network import Network
 from .certain import certain_states
 from .compilation import Compilation
 
@@ -25,10 +26,12 @@ if TYPE_CHECKING:
     from .._compiler.compiler import Compiled
     from .anytime.closing import ClosingBounds
     from .elimination import Elimination
+    from .network_sweep import WideNetworks
     from .reduced_tree import EasyModules
 
 _ELIMINATION_JOINS_AT = 60_000_000  # steps of the diagram; planning alone takes seconds
 _LAST_ELIMINATION = 600_000_000  # steps, within the usual effort
+_SWEEPS_PER_DIAGRAM = 4
 _WORTH_FOLDING = 100  # components
 
 
@@ -38,7 +41,7 @@ class Answer(NamedTuple):
     route: str
     proved_error: float = 0.0
     outcomes: Any = None
-    limits: Array | None = None  # from bounds: the lower ones on both outcomes, and the upper
+    limits: Array | None = None  # the lower bounds on both outcomes, and the upper
     seconds: float = 0.0
     compiled: Compiled | None = None  # a diagram that holds for these data only
     settled: bool = False  # for less than the tolerance, after the usual effort
@@ -54,6 +57,8 @@ class Routes:
         self._formula, self._compilation = formula, compilation
         self._easy_modules: Once[EasyModules] = Once()
         self._elimination: Once[Elimination] = Once()
+        self._networks: Once[WideNetworks] = Once()
+        self._sweeps = 0
         self._kept: tuple[Array, Array, Answer] | None = None
         self.last = _BY_DIAGRAM
         self.may_fold = False  # whether the first probability is likely to be all that is asked
@@ -105,9 +110,33 @@ class Routes:
         return answer
 
     def _without_diagram(self, p: Array, q: Array, seems_wide: bool = False) -> Answer | None:
-        if self._compilation.done or any(gate.block for gate in self._formula.gates):
-            return None  # no other route can see into a block
+        if self._compilation.done:
+            return None
+        if any(gate.block for gate in self._formula.gates):  # the rivals cannot see into a block
+            return self._remembered(p, q) or self._by_sweeping(p, q)
         return self._remembered(p, q) or self._race(p, q, seems_wide)
+
+    def _by_sweeping(self, p: Array, q: Array) -> Answer | None:
+        """Sweep wide networks without a diagram, until that has cost as much as building one."""
+        if p.dtype.hasobject or not p.size or current_options().engine != "auto":
+            return None
+        if not any(isinstance(gate.block, Network) for gate in self._formula.gates):
+            return None
+        from .network_sweep import WideNetworks
+
+        started = time.perf_counter()
+        if not (networks := self._networks.get(lambda: WideNetworks(self._formula))).gates:
+            return None
+        self._sweeps += p.size // self._formula.n
+        if self._sweeps > _SWEEPS_PER_DIAGRAM and not self._compilation.is_hard:
+            with contextlib.suppress(LimitError):
+                self._compilation.result()
+                return None
+        outcomes, error, limits = networks.solve(p, q)
+        answer = Answer("bounds" if error else "sweep", error, outcomes, limits)
+        answer = answer._replace(seconds=time.perf_counter() - started, settled=is_impatient())
+        self._kept = p.copy(), q.copy(), answer
+        return answer
 
     def _remembered(self, p: Array, q: Array) -> Answer | None:
         if (kept := self._kept) is None or kept[0].dtype != p.dtype:

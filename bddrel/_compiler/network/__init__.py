@@ -8,10 +8,12 @@ from ..._model.formula import Block, Formula, Gate, Op
 from ..._model.network import Network
 from .order import best_plan, common_plans
 from .part import Part
+from .plan import Plan
 from .reduction import Reduction
 from .sweep import core_diagram
 
 _formulas: WeakKeyDictionary[Network, dict[bool, Once[Formula]]] = WeakKeyDictionary()
+_plans: WeakKeyDictionary[Network, Once[tuple[Reduction, list[Plan]]]] = WeakKeyDictionary()
 
 
 def network_formula(network: Block, overlaps: bool = False) -> Formula:
@@ -35,11 +37,23 @@ def overlapping_networks(formula: Formula) -> set[Block]:
     }
 
 
-def _formula(network: Network, overlaps: bool) -> Formula:
+def network_plans(network: Block | None) -> tuple[Reduction, list[Plan]]:
+    """Return the reduction of a network that overlaps no other, and a plan for each core."""
+    assert isinstance(network, Network)
+    return _plans.setdefault(network, Once()).get(lambda: _planned(network, overlaps=False))
+
+
+def _planned(network: Network, overlaps: bool) -> tuple[Reduction, list[Plan]]:
     whole = Part.of(network)
     reduction = Reduction(whole, network.n)
-    gates, required, cores = list(reduction.gates), list(reduction.required), reduction.cores
-    for plan in common_plans(whole, cores) if overlaps else map(best_plan, cores):
+    cores = reduction.cores
+    return reduction, common_plans(whole, cores) if overlaps else list(map(best_plan, cores))
+
+
+def _formula(network: Network, overlaps: bool) -> Formula:
+    reduction, plans = _planned(network, overlaps) if overlaps else network_plans(network)
+    gates, required = list(reduction.gates), list(reduction.required)
+    for plan in plans:
         gates.append(Gate(Op.BLOCK, plan.literals, block=core_diagram(plan)))
         required.append(2 * (reduction.n + len(gates)))
     gates.append(Gate(Op.AND, tuple(required)))

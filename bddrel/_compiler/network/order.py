@@ -16,7 +16,7 @@ _STEP_EFFORT = 1000
 _LEAST_FOR_BEAM = 20_000  # a cheaper sweep may do without LLVM, which a beam needs
 _MOST_EFFORT = 1e8
 _HOPELESS = 1e13
-_SHARE = 0.25
+_SHARE, _BEAM_SHARE = 0.25, 0.1
 
 
 def best_plan(core: Part, most_effort: float = _MOST_EFFORT) -> Plan:
@@ -55,14 +55,16 @@ def _best_order(core: Part, most_effort: float) -> list[int]:
         if (own := layout.cost(order)) < cost:
             best, cost = order, own
 
-    effort = _GREEDY_EFFORT * n
+    effort: float = _GREEDY_EFFORT * n
     while effort < _SHARE * cost and (order := next(orders, None)):
         consider(order)
         effort += _GREEDY_EFFORT * n
     beam, most_effort = 32, min(most_effort, _MOST_EFFORT)
     while cost > _LEAST_FOR_BEAM:
         needed = n * (_STEP_EFFORT + beam * (_BEAM_EFFORT + _COPY_EFFORT * n))
-        if needed > min(_SHARE * cost, most_effort if cost < _HOPELESS else most_effort / 20):
+        effort += needed
+        most = most_effort if cost < _HOPELESS else most_effort / 20
+        if effort > _BEAM_SHARE * cost or needed > most:
             break
         consider(beam_order(layout, beam))
         beam *= 4

@@ -12,10 +12,14 @@ from ..._base.kernels import Array
 from ..._base.limits import checkpoint
 from ..._model.formula import TRUE
 from . import states
+from .layout import GROWTH, WIDEST
 from .part import Link, Part
 
 ASK_FOR_BOUNDS = Advice('ask for bounds(method="anytime")', "bddrel analyze gives bounds")
 _WIDEST_DIRECTED = states.WORD_BITS - 2
+SAMPLE_STATES = 1 << 17  # a level this large is a fair sample of those to come
+_MOST_GROWTH = 2.5  # that is assumed for each further slot; on a grid it is about 4
+_BENEFIT_OF_DOUBT = 2
 
 
 class Plan(NamedTuple):
@@ -36,6 +40,19 @@ class Plan(NamedTuple):
         """Whether a state can describe the frontier; a directed one needs a word for each slot."""
         return not self.directed or self.slots <= _WIDEST_DIRECTED
 
+    @property
+    def rough_states(self) -> float:
+        """A guess at the states of all levels, from their widths alone."""
+        return float((GROWTH ** np.minimum(self.widths, WIDEST)).sum())
+
+    def states_after(self, level: int, count: int) -> Array:
+        """Return low estimates for the later levels that are no narrower, given this one's."""
+        width = self.widths[level]
+        extra = np.minimum(np.array(self.widths[level + 1 :]) - width, 100)
+        growth = min(_MOST_GROWTH, count ** (0.8 / width))
+        estimates: Array = count * growth ** extra[extra >= 0] / _BENEFIT_OF_DOUBT
+        return estimates
+
     def too_wide(self, cause: LimitError) -> LimitError:
         """Return the error for a sweep that cannot finish."""
         return prefixed(cause, f"the network's frontier width is {max(self.widths)}, and ")
@@ -43,7 +60,8 @@ class Plan(NamedTuple):
     def field_bits(self) -> int:
         """Return how many bits a state needs for each slot."""
         if not self.directed:
-            return (self.slots + states.FOLLOWS).bit_length()
+            largest = states.FOLLOWS + self.slots - 2  # no slot follows the last
+            return max(states.LEAST_BITS, largest.bit_length())
         if not self.fits_in_states:
             problem = f"a directed sweep holds at most {_WIDEST_DIRECTED} nodes at once"
             raise self.too_wide(LimitError(problem, ASK_FOR_BOUNDS))

@@ -1,4 +1,4 @@
-"""The kernels that carry frontier states across one level.
+"""The form of frontier states, and the kernel that carries directed ones across a level.
 
 A state is a row of fields, packed into words: one field for each slot, and 0 for a slot not in
 use. A failed node, or a shared literal that is false, is `DEAD`.
@@ -13,6 +13,7 @@ fields follow, one for each terminal not yet reached: the set of slots that reac
 from ..._base.kernels import Array, Kernel, inlined, mix
 
 WORD_BITS = 62  # so that plain Python and compiled code agree on every sum
+LEAST_BITS = 4  # of an undirected field. Those hold 14 slots, which fit one word.
 DEAD, MARKED, FOLLOWS = 1, 2, 3
 REACHED, FIRST_SLOT = 2, 4
 
@@ -57,66 +58,6 @@ def _is_there(fields: Array, tail: int, head: int, guard: int, works: int) -> bo
     if (guard == TESTED and not works) or (guard >= 0 and fields[guard] == DEAD):
         return False
     return bool(fields[tail] != DEAD and fields[head] != DEAD)
-
-
-@inlined
-def _unite(fields: Array, tail: int, head: int) -> bool:
-    """Merge two slots' classes. Return whether that brought all marked classes together."""
-    tail = fields[tail] - FOLLOWS if fields[tail] >= FOLLOWS else tail
-    head = fields[head] - FOLLOWS if fields[head] >= FOLLOWS else head
-    if tail == head:
-        return False
-    kept, merged = min(tail, head), max(tail, head)
-    fields[kept] |= fields[merged]
-    fields[merged] = FOLLOWS + kept
-    marked = 0
-    for slot in range(len(fields)):
-        value = fields[slot]
-        fields[slot] = FOLLOWS + kept if value == FOLLOWS + merged else value
-        marked += value == MARKED
-    return marked == 1
-
-
-@inlined
-def _leave_class(fields: Array, slot: int) -> bool:
-    """Empty a slot. Return whether that cut a terminal off."""
-    value = fields[slot]
-    fields[slot] = 0
-    if value >= FOLLOWS:
-        return False
-    heir = -1
-    for other in range(slot + 1, len(fields)):
-        if fields[other] == FOLLOWS + slot:
-            fields[other] = value if heir < 0 else FOLLOWS + heir
-            heir = other if heir < 0 else heir
-    return bool(heir < 0 and value == MARKED)
-
-
-@Kernel
-def advance_undirected(
-    states: Array, steps: Array, bits: int, fields: Array, children: Array, outcomes: Array
-) -> None:
-    """Write each state's outcome and next state: row 2i if the literal is false, 2i + 1 if true."""
-    for child in range(len(outcomes)):
-        _unpack(states, child >> 1, bits, fields)
-        outcome = OPEN
-        for step in range(len(steps)):
-            op, slot, other = steps[step, 0], steps[step, 1], steps[step, 2]
-            if op == JOIN:
-                there = _is_there(fields, slot, other, steps[step, 3], child & 1)
-                if there and _unite(fields, slot, other) and not steps[step, 4]:
-                    outcome = SUCCESS
-                    break
-            elif op == CLEAR:
-                if _leave_class(fields, slot):
-                    outcome = FAILURE
-                    break
-            elif op == MARK:
-                fields[slot] = MARKED
-            elif not child & 1:
-                fields[slot] = DEAD
-        outcomes[child] = outcome
-        _pack(fields, bits, children, child)
 
 
 @inlined
@@ -181,14 +122,18 @@ def advance_directed(
     children: Array,
     outcomes: Array,
 ) -> None:
-    """Do as `advance_undirected`. `fields` needs a spare place for each `MARK` in `steps`."""
+    """Write each state's outcome and next state: first for a false literal, then for a true one.
+
+    `fields` needs a spare place for each `MARK` in `steps`.
+    """
     for child in range(len(outcomes)):
-        _unpack(states, child >> 1, bits, fields)
+        works = int(child >= len(states))
+        _unpack(states, child - works * len(states), bits, fields)
         outcome, spare = OPEN, len(fields)
         for step in range(len(steps)):
             op, slot, other = steps[step, 0], steps[step, 1], steps[step, 2]
             if op == JOIN:
-                there = _is_there(fields, slot, other, steps[step, 3], child & 1)
+                there = _is_there(fields, slot, other, steps[step, 3], works)
                 if there and _add_arc(fields, slots, slot, other) and not steps[step, 4]:
                     outcome = SUCCESS
                     break
@@ -201,7 +146,7 @@ def advance_directed(
                 fields[spare] = FIRST_SLOT << slot
             elif op == SOURCE:
                 fields[slot] = REACHED
-            elif not child & 1:
+            elif not works:
                 fields[slot] = DEAD
         _tidy_waiting(fields, slots)
         outcomes[child] = outcome

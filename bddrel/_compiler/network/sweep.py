@@ -5,17 +5,16 @@ import numpy as np
 from ..._base.errors import LimitError
 from ..._base.kernels import Array
 from ..._base.limits import checkpoint, report, reserve
+from ..._base.patience import gave_up, is_impatient
 from ..._bdd.diagram import Diagram
 from .frontier import Frontier, RowIndex
-from .plan import ASK_FOR_BOUNDS, Plan
+from .plan import ASK_FOR_BOUNDS, SAMPLE_STATES, Plan
 from .states import OPEN
 
 _MAX_STATES = 1 << 30
 _ROWS_AT_ONCE = 1 << 20
 _BYTES_PER_STATE = 20  # its two children now, and its node in the diagram later
-_SAMPLE_STATES = 1 << 17  # a level this large is a fair sample of those to come
-_MOST_GROWTH = 2.5  # that is assumed for each further slot; on a grid it is about 4
-_BENEFIT_OF_DOUBT = 2
+_USUAL_STATES = 100_000_000
 
 
 def core_diagram(plan: Plan) -> Diagram:
@@ -30,25 +29,24 @@ def core_diagram(plan: Plan) -> Diagram:
 def _swept(plan: Plan, frontier: Frontier) -> list[Array]:
     """Return where the states of each level go, from the top down."""
     levels: list[Array] = []
-    total, sample = 0, _SAMPLE_STATES
+    total, sample = 0, SAMPLE_STATES
     while count := len(frontier.states):
         total += count
         if count >= sample:
             sample = count + count // 4
-            _refuse_if_hopeless(total, count, plan.widths[len(levels) - 1 :])
+            _refuse_if_hopeless(total, float(plan.states_after(len(levels) - 1, count).sum()))
         report(f"network: level {len(levels):,} of {len(plan.literals):,}, {count:,} states")
         levels.append(frontier.advance(len(levels)))
     return levels
 
 
-def _refuse_if_hopeless(total: int, count: int, widths: list[int]) -> None:
+def _refuse_if_hopeless(total: int, to_come: float) -> None:
     """Stop now, if even a low estimate of the states to come is too many."""
-    extra = np.minimum(np.array(widths[1:]) - widths[0], 100)
-    growth = min(_MOST_GROWTH, count ** (0.8 / widths[0]))
-    to_come = count * float((growth ** extra[extra >= 0]).sum()) / _BENEFIT_OF_DOUBT
     reserve(_BYTES_PER_STATE * to_come, "its sweep")
     if total + to_come > _MAX_STATES:
         raise LimitError(f"its sweep would pass {_MAX_STATES:,} states", ASK_FOR_BOUNDS)
+    if is_impatient() and total + to_come > _USUAL_STATES:
+        raise gave_up()
 
 
 def _reduced(levels: list[Array], n: int) -> Diagram:

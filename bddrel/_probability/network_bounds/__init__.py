@@ -13,10 +13,16 @@ import numpy as np
 from ..._base.kernels import Array
 from ..._compiler.network.part import Part
 from ..._compiler.network.reduction import Reduction
-from ..._model.formula import FALSE, TRUE, variable
 from ..._model.network import Network
 from .corridors import corridor_bounds
-from .outcome_bounds import OutcomeBounds, in_series, required_part, tightest, with_gates
+from .outcome_bounds import (
+    OutcomeBounds,
+    given_chances,
+    in_series,
+    required_part,
+    tightest,
+    with_gates,
+)
 from .pruning import isolation_bounds, pruned_bounds
 
 
@@ -26,12 +32,8 @@ def network_bounds(network: Network, p: Array, q: Array) -> Iterator[OutcomeBoun
     A `LimitError` may end the search at any time, and the last bounds then still hold. Without
     one, it ends at the exact value, widened by a bound on its rounding errors.
     """
-    given = {FALSE: (0.0, 1.0), TRUE: (1.0, 0.0)}
-    given.update(
-        zip(map(variable, range(len(p))), zip(p.tolist(), q.tolist(), strict=True), strict=True)
-    )
     reduction = Reduction(Part.of(network), len(p))
-    chances = with_gates(given, reduction)
+    chances = with_gates(given_chances(p, q), reduction)
     steps = len(p) + 2 * len(reduction.gates)
     known = [isolation_bounds(core, chances) for core in reduction.cores]
     table = np.array([*known, required_part(reduction, chances)])

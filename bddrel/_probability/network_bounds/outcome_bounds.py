@@ -12,7 +12,7 @@ import numpy as np
 from ..._base.kernels import Array
 from ..._base.limits import checkpoint
 from ..._compiler.network.reduction import Reduction
-from ..._model.formula import Op, variable
+from ..._model.formula import FALSE, TRUE, Op, variable
 
 Chances: TypeAlias = MutableMapping[int, tuple[float, float]]  # from a literal to its p and q
 
@@ -58,6 +58,13 @@ def all_of(pairs: Iterable[tuple[float, float]]) -> tuple[float, float]:
     for happens, does_not in pairs:
         every, not_every = every * happens, not_every + every * does_not
     return every, not_every
+
+
+def given_chances(p: Array, q: Array) -> Chances:
+    """Return the chances of the constants, and of a network's inputs."""
+    pairs = zip(p.tolist(), q.tolist(), strict=True)
+    given = {variable(place): pair for place, pair in enumerate(pairs)}
+    return given | {FALSE: (0.0, 1.0), TRUE: (1.0, 0.0)}
 
 
 def with_gates(chances: Chances, reduction: Reduction) -> Chances:
