@@ -1,5 +1,6 @@
 """Running one command: its limits, its errors and its exit status."""
 
+import gc
 import importlib
 import os
 import sys
@@ -11,12 +12,18 @@ from .._base.errors import BddrelError, LimitError, command_message
 from .._base.provenance import recording
 from . import console, status
 
+_OBJECTS_PER_SEARCH = 50_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. Without `argv`, it is the process's own."""
-    code = _guarded(sys.argv[1:] if argv is None else argv)
-    if argv is None:
-        _leave_now_if_busy(code)
+    if argv is not None:
+        return _guarded(argv)
+    # Searching all modules for cycles, as they load and again at exit, is a sixth of a short run.
+    gc.set_threshold(_OBJECTS_PER_SEARCH)
+    code = _guarded(sys.argv[1:])
+    _leave_now_if_busy(code)
+    gc.freeze()
     return code
 
 
