@@ -10,6 +10,7 @@ from benchmarks import (
     fault_trees,
     networks,
     scaling,
+    start_up,
     theory,
     wide,
 )
@@ -20,6 +21,7 @@ if __name__ == "__main__":
         sys.exit(f"the benchmarks need SCRAM, and the public models in {DATA}")
     for benchmark in (
         fault_trees,
+        start_up,
         wide,
         event_trees,
         cut_sets,

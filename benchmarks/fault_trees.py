@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 import bddrel as br
 from benchmarks.measuring import (
     RELEASE,
+    bddrel_command,
     capped,
     chosen_parts,
     command_seconds,
@@ -27,7 +28,7 @@ from benchmarks.measuring import (
 from tests.support import DATA, reference_rows
 
 SCRAM = ("scram", "--bdd", "--probability", "true", "--importance", "true", "-l", "1")
-OURS = (sys.executable, "-m", "bddrel", "analyze", "--only", "probability,importance")
+ANALYZE = ("analyze", "--only", "probability,importance")
 SCRAM_CAP, SET_CAP = 60, 600  # seconds
 LARGE = 100  # events
 
@@ -107,7 +108,7 @@ def compare(title, trees, folder, share, target):
     if math.isinf(own.seconds):
         sys.exit(f"the {title} gave a wrong result, or did not finish")
     peer = [command_seconds(*SCRAM, path, cap=SCRAM_CAP) for path in trees]
-    whole = [command_seconds(*OURS, path) for path in trees]
+    whole = [bddrel_command(*ANALYZE, path).seconds for path in trees]
     rows = list(zip(trees, own.value, peer, whole, strict=True))
     for path, *times in rows:
         print(path.stem, *(f"{seconds:.3f}" for seconds in times), file=sys.stderr)

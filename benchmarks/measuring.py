@@ -1,5 +1,6 @@
 """What the benchmarks share: clocks, capped processes and table rows."""
 
+import compileall
 import functools
 import math
 import multiprocessing
@@ -47,9 +48,16 @@ def release_folder():
     return folder
 
 
+@functools.cache
+def with_bytecode(folder):
+    """Compile the package in a folder as installing it would, and return the folder."""
+    compileall.compile_dir(folder / "bddrel", quiet=1)
+    return folder
+
+
 def bddrel_command(*words, released=False, **variables):
     """Return the `Run` of the command, today's or as released. Its value is the ended process."""
-    folder = release_folder() if released else ROOT
+    folder = with_bytecode(release_folder() if released else ROOT)
     line = [sys.executable, "-m", "bddrel", *map(str, words)]
     environment = os.environ | {"PYTHONPATH": str(folder)} | variables
     with tempfile.TemporaryFile() as output:

@@ -1,14 +1,16 @@
-"""Network reliability beside Graphillion, from graph to number.
+"""Network reliability beside Graphillion and the last release, from graph to number.
 
-Run as `python -m benchmarks.networks`. Every measurement has its own process, capped in time and
-memory. Graphillion is given each of several edge orders and its best time counts; bddrel gets the
-edges shuffled. Both use one thread. Imports are not timed, and neither is loading the compiled
-kernels, except in the row that says so.
+Run as `python -m benchmarks.networks`, or add some of `peer`, `large`, `wide` and `ladders`. Every
+measurement has its own process, capped in time and memory. Graphillion is given each of several
+edge orders and its best time counts; bddrel gets the edges shuffled. Beside Graphillion, both use
+one core. Imports are not timed, and neither is loading the compiled kernels, except in the row
+that says so.
 """
 
 import csv
 import math
 import os
+import sys
 import time
 import tracemalloc
 from functools import partial
@@ -18,27 +20,63 @@ import topohub
 
 import bddrel as br
 from benchmarks import measuring
-from benchmarks.measuring import BYTES, Run, duration, heading, show, show_ratio
+from benchmarks.measuring import (
+    BYTES,
+    RELEASE,
+    Run,
+    chosen_parts,
+    duration,
+    heading,
+    show,
+    show_ratio,
+)
 from tests.graphs import grid, shuffled
 from tests.support import DATA
 
 P = 0.9
-SECONDS = 100
+SECONDS, MINUTE = 100, 60
+_LEAST_GROWTH = 3.5  # of the time, from one grid to the next; the states grow faster than that
 capped = partial(measuring.capped, seconds=SECONDS)
+
+
+def warm_up():
+    for size in (6, 9):  # one gets a diagram, and the other does not
+        br.from_network(*grid(size)).reliability(P)
+    br.from_network(nx.random_regular_graph(3, 70, seed=0)).reliability(P)  # and a beam search
 
 
 def ours(graph, terminals, warm=True):
     if warm:
-        br.from_network(*grid(9)).reliability(P)
+        warm_up()
     graph = shuffled(graph)
     started = time.perf_counter()
     value = br.from_network(graph, terminals).reliability(P)
     return value, time.perf_counter() - started
 
 
+def on_one_core(*problem):
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    return ours(*problem)
+
+
+def exactly(*problem):
+    with br.options(tolerance=0):
+        return ours(*problem)
+
+
+def to_proved_digits(graph, terminals, q, tolerance):
+    """Return the proved error in place of the value."""
+    warm_up()
+    started = time.perf_counter()
+    system = br.from_network(graph, terminals)
+    with br.options(tolerance=tolerance):
+        system.unreliability(q=q)
+    return system.stats()["proved_error"], time.perf_counter() - started
+
+
 def ours_traced(graph, terminals):
     """Return the most memory that the analysis itself held, in place of its value."""
-    br.from_network(*grid(9)).reliability(P)
+    warm_up()
     graph = shuffled(graph)
     tracemalloc.start()
     br.from_network(graph, terminals).reliability(P)
@@ -60,11 +98,13 @@ def best_of_graphillion(graph, terminals):
     """Return the fastest run, over its traversals from each terminal or from two far nodes."""
     far = list(nx.bfs_tree(graph, next(iter(graph))))[-1]
     sources = terminals or [far, list(nx.bfs_tree(graph, far))[-1]]
-    orders = [(name, source) for name in ("greedy", "bfs") for source in sources]
+    orders = [(name, source) for name in ("bfs", "greedy") for source in sources]
     best = Run()
-    for cap in (2, SECONDS):  # a short first round spares most of the waiting for bad orders
+    for cap in (1, 10, SECONDS):  # a short first round spares most of the waiting for bad orders
         for order in [*orders, ("as-is", None)]:
-            run = capped(graphillion, graph, terminals, *order, seconds=min(cap, best.seconds + 1))
+            run = capped(
+                graphillion, graph, terminals, *order, seconds=min(cap, best.seconds + 0.3)
+            )
             best = min(best, run, key=lambda each: each.seconds)
         if math.isfinite(best.seconds):
             break
@@ -90,7 +130,7 @@ def square(size, corners):
 def compare(case, problems, share, target):
     own = peer = 0.0
     for problem in problems:
-        mine, theirs = capped(ours, *problem), best_of_graphillion(*problem)
+        mine, theirs = capped(on_one_core, *problem), best_of_graphillion(*problem)
         if abs(mine.value - theirs.value) > 1e-10:
             raise SystemExit(f"{case}: bddrel gives {mine.value}, Graphillion {theirs.value}")
         own, peer = own + mine.seconds, peer + theirs.seconds
@@ -98,6 +138,7 @@ def compare(case, problems, share, target):
 
 
 def ladders():
+    heading("")
     problems = [(nx.ladder_graph(rungs), [0, 2 * rungs - 1]) for rungs in (1000, 10_000)]
     short, long = (min(capped(ours, *each).seconds for _ in range(3)) for each in problems)
     small, large = (capped(ours_traced, *each).value for each in problems)
@@ -109,31 +150,60 @@ def ladders():
         show(case, f"{figures} = {ratio:.1f}", "", "about 10 (under 15)", ratio < 15)
 
 
-def main():
+def beside_graphillion():
     heading("Graphillion")
     compare("10×10 grid, corner to corner", [square(10, True)], 1 / 3, "a third of the time")
-    show(
-        "The same, loading the kernels too",
-        duration(capped(ours, *square(10, True), False).seconds),
-    )
+    loading = capped(on_one_core, *square(10, True), False)
+    show("The same, loading the kernels too", duration(loading.seconds))
     grids = [square(size, False) for size in (6, 8, 10)]
-    compare("6×6, 8×8 and 10×10 grids, all-terminal", grids, 1, "no slower")
+    compare("6×6, 8×8 and 10×10 grids, all-terminal", grids, 1 / 2, "half the time")
     if DATA.is_dir():
         compare(
             "SNDlib and Topology Zoo backbones, in total", published_backbones(), 1, "no slower"
         )
     else:
         show("SNDlib and Topology Zoo backbones", "skipped: the data is absent")
-    for case, problem in (
-        ("11×11 grid, corner to corner", square(11, True)),
-        ("gabriel/100/0, all-terminal", (backbone("gabriel/100/0"), None)),
-        ("gabriel/200/0, all-terminal", (backbone("gabriel/200/0"), None)),
-    ):
-        run = capped(ours, *problem)
-        own = f"{duration(run.seconds)}, {run.peak / 2**20:,.0f} MiB"
-        show(case, own, "", "within 8 GiB", run.peak <= BYTES)
-    ladders()
+
+
+def size_of(run):
+    return f"{duration(run.seconds)}, {run.peak / 2**20:,.0f} MiB"
+
+
+def large():
+    heading(RELEASE)
+    for kind, corners in (("corner to corner", True), ("all-terminal", False)):
+        own, old = (capped(ours, *square(13, corners), released=flag) for flag in (False, True))
+        if abs(own.value - old.value) > 1e-12:
+            raise SystemExit(f"13×13, {kind}: {own.value}, but {old.value} as released")
+        time_share, memory_share = own.seconds / old.seconds, own.peak / old.peak
+        figures = f"{size_of(own)} (ratios {time_share:.2g} and {memory_share:.2g})"
+        met = time_share <= 1 / 3 and memory_share <= 1 / 4
+        show(f"13×13 grid, {kind}", figures, size_of(old), "a third, and a quarter", met)
+        size = 13
+        while _LEAST_GROWTH * own.seconds < MINUTE:
+            larger = measuring.capped(exactly, *square(size + 1, corners), seconds=MINUTE + 2)
+            if larger.seconds > MINUTE:
+                break
+            size, own = size + 1, larger
+        show(f"The largest exact grid in a minute, {kind}", f"{size}×{size}: {size_of(own)}")
+    for key in ("gabriel/100/0", "gabriel/200/0"):
+        run = capped(ours, backbone(key), None)
+        show(f"{key}, all-terminal", size_of(run), "", "within 8 GiB", run.peak <= BYTES)
+
+
+def too_wide():
+    heading("Proved error")
+    for size, q, tolerance in ((20, 0.01, 1e-6), (20, 0.001, 1e-10), (30, 0.001, 1e-6)):
+        run = capped(to_proved_digits, *square(size, True), q, tolerance)
+        case = f"{size}×{size} grid, corner to corner, q = {q}"
+        show(case, size_of(run), f"{run.value:.1e}", f"{tolerance:g}", run.value <= tolerance)
+
+
+def main(*names):
+    parts = {"peer": beside_graphillion, "large": large, "wide": too_wide, "ladders": ladders}
+    for name in chosen_parts(names, *parts):
+        parts[name]()
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

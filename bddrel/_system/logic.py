@@ -343,7 +343,7 @@ class Logic(Core):
             needed any; ``modules``; ``nodes``, without the terminals; ``time``, the seconds
             that compiling took; and ``proved_error``, the relative error proved for the last
             probability, 0 if it was exact. If that probability did without the diagram, none is
-            built now, and ``engine`` is "bounds", "elimination" or "pivoting".
+            built now, and ``engine`` is "bounds", "elimination", "pivoting" or "sweep".
 
         Raises
         ------
