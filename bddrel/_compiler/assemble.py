@@ -1,6 +1,7 @@
 """Joining the diagrams of modules into one array form."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class Assembler:
         root = -self.add_series([top]) if top.test >= 0 else -top.test
         self._close_chunk()
         level, low, high = np.concatenate(self._chunks, axis=1)
-        tests, negated = np.array(self._sources, np.int32).T
+        tests, negated = np.fromiter(chain.from_iterable(self._sources), np.int32).reshape(-1, 2).T
         swapped = np.flatnonzero(negated[level[2:]]) + 2
         low[swapped], high[swapped] = high[swapped], low[swapped]
         diagram = oriented(tidy(self._n, level, low, high, tests, root))

@@ -1,10 +1,11 @@
 """Splitting a formula into modules: parts that share no variable with the rest."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._base.limits import checkpoint
-from .._model.formula import Formula, Gate, Op, image_of, mapped, variable
+from .._model.formula import Formula, Op, gate_from, image_of, mapped
 from .normal_form import Writer, use_counts
 
 
@@ -41,11 +42,17 @@ def module_flags(formula: Formula) -> list[bool]:
     flags = [True] * size
     earliest, latest = entered[:], last_met
     for node, gate in enumerate(formula.gates, first):
-        below_first = min([earliest[arg >> 1] for arg in gate.args])
-        below_last = max([latest[arg >> 1] for arg in gate.args])
+        below_first, below_last = clock, 0
+        for arg in gate.args:
+            if earliest[arg >> 1] < below_first:
+                below_first = earliest[arg >> 1]
+            if latest[arg >> 1] > below_last:
+                below_last = latest[arg >> 1]
         flags[node] = entered[node] < below_first and below_last < left[node]
-        earliest[node] = min(earliest[node], below_first)
-        latest[node] = max(latest[node], below_last)
+        if below_first < earliest[node]:
+            earliest[node] = below_first
+        if below_last > latest[node]:
+            latest[node] = below_last
     return flags
 
 
@@ -56,7 +63,7 @@ def with_independent_groups(formula: Formula) -> Formula:
     writer = Writer(formula.n)
     image = writer.identity()
     for node, gate in enumerate(formula.gates, first):
-        if gate.op is not Op.AND or len(gate.args) < 3:
+        if len(gate.args) < 3 or gate.op is not Op.AND:
             image.append(writer.copy(gate, mapped(gate.args, image)))
             continue
         own = [a for a in gate.args if flags[a >> 1] and counts[a >> 1] == 1]
@@ -113,9 +120,9 @@ def modules(formula: Formula) -> Iterator[Module]:
                     inner.add(arg >> 1)
                     pending.append(arg >> 1)
         nodes = sorted(inner)
-        image = {node: variable(place) for place, node in enumerate([*inputs, *nodes])}
+        image = dict(zip([*inputs, *nodes], itertools.count(2, 2)))
         gates = tuple(
-            Gate(gate.op, mapped(gate.args, image), gate.k, gate.block)
+            gate_from((gate.op, mapped(gate.args, image), gate.k, gate.block, None, None))
             for gate in (formula.gates[node - first] for node in nodes)
         )
         yield Module(root, Formula(len(inputs), gates, image[root]), list(inputs))

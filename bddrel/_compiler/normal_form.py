@@ -12,7 +12,9 @@ import numpy as np
 from .._base.limits import checkpoint
 from .._bdd.diagram import Diagram
 from .._bdd.transform import restrict
-from .._model.formula import FALSE, TRUE, Formula, Gate, Op, image_of, mapped
+from .._model.formula import FALSE, TRUE, Formula, Gate, Op, gate_from, image_of, mapped
+
+_AND, _OR = Op.AND, Op.OR  # an enumeration is slow to look into
 
 
 class Writer:
@@ -29,10 +31,10 @@ class Writer:
 
     def copy(self, gate: Gate, args: Sequence[int]) -> int:
         """Return the literal of `gate` applied to `args`."""
-        if gate.op is Op.AND:
+        if gate.op is _AND:
             return self.all_of(args)
-        if gate.op is Op.OR:
-            return self.any_of(args)
+        if gate.op is _OR:
+            return self.all_of([a ^ 1 for a in args]) ^ 1
         if gate.op is Op.ATLEAST:
             return self._at_least(gate.k, args)
         if gate.op is Op.XOR:
@@ -42,14 +44,16 @@ class Writer:
 
     def all_of(self, args: Iterable[int]) -> int:
         """Return the literal of a conjunction."""
-        distinct = dict.fromkeys(args)
-        distinct.pop(TRUE, None)
-        if len(distinct) <= 1:
-            return next(iter(distinct), TRUE)
-        if FALSE in distinct or len({a >> 1 for a in distinct}) < len(distinct):
-            return FALSE
-        key = frozenset(distinct)
-        return self._known.get(key) or self._add(key, Gate(Op.AND, tuple(distinct)))
+        kept = tuple(args)
+        if len(kept) != 2 or min(kept) <= TRUE or kept[0] ^ kept[1] <= 1:  # most are a plain pair
+            distinct = dict.fromkeys(kept)
+            distinct.pop(TRUE, None)
+            if len(kept := tuple(distinct)) <= 1:
+                return kept[0] if kept else TRUE
+            if FALSE in distinct or len({a >> 1 for a in kept}) < len(kept):
+                return FALSE
+        key = frozenset(kept)
+        return self._known.get(key) or self._add(key, gate_from((_AND, kept, 0, None, None, None)))
 
     def any_of(self, args: Iterable[int]) -> int:
         """Return the literal of a disjunction."""
@@ -70,7 +74,8 @@ class Writer:
         for node, gate in enumerate(self.gates, first):
             image.append(2 * (first + len(gates)))
             if reached[node]:
-                gates.append(Gate(gate.op, mapped(gate.args, image), gate.k, gate.block))
+                args = mapped(gate.args, image)
+                gates.append(gate_from((gate.op, args, gate.k, gate.block, None, None)))
         return Formula(self.n, tuple(gates), image_of(top, image))
 
     def _add(self, key: object, gate: Gate) -> int:

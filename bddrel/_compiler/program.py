@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.collector import without_collection
 from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._bdd.diagram import Diagram
@@ -27,6 +28,7 @@ class Program(NamedTuple):
     tests: Array
 
 
+@without_collection
 def program_of(formula: Formula, order: Sequence[int]) -> Program:
     """Return the program for a formula in normal form, with `order` from the top down."""
     writer = _ProgramWriter(formula)
@@ -37,7 +39,8 @@ def program_of(formula: Formula, order: Sequence[int]) -> Program:
             if writer.needed[literal]:
                 writer.register[literal] = writer.emit(NODE, negated, 1 - negated, level)
     for node, gate in enumerate(formula.gates, formula.n + 1):
-        checkpoint()
+        if not node & 63:
+            checkpoint()
         writer.height[node] = max([writer.height[arg >> 1] for arg in gate.args])
         for negated in (0, 1):
             if writer.needed[2 * node + negated]:
@@ -53,13 +56,15 @@ class _ProgramWriter:
         self.register = [0, 1] * nodes
         self.needed = bytearray(2 * nodes)
         self.needed[formula.top] = 1
+        both_ways = Op.XOR, Op.BLOCK
         for node in range(nodes - 1, formula.n, -1):
             gate = formula.gates[node - formula.n - 1]
             for negated in (0, 1):
                 if self.needed[2 * node + negated]:
                     for arg in gate.args:
                         self.needed[arg ^ negated] = 1
-                        self.needed[arg ^ negated ^ 1] |= gate.op in (Op.XOR, Op.BLOCK)
+                    for arg in gate.args if gate.op in both_ways else ():
+                        self.needed[arg ^ negated ^ 1] = 1
         self._chunks: list[Array] = []
         self._loose: list[int] = []
         self._next = 2

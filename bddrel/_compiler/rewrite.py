@@ -28,8 +28,8 @@ def _with_new_args(formula: Formula, changed: Mapping[int, Sequence[int] | None]
         if node not in changed:
             image[node] = writer.copy(gate, mapped(gate.args, image))
             continue
-        pending = [node]
-        while pending and changed[node] is not None:
+        pending = [] if changed[node] is None else [node]
+        while pending:
             args = changed[pending[-1]]
             assert args is not None, "a dropped gate is still in use"
             if unwritten := [a >> 1 for a in args if image[a >> 1] < 0]:
@@ -41,8 +41,8 @@ def _with_new_args(formula: Formula, changed: Mapping[int, Sequence[int] | None]
 
 def _conjunctions(formula: Formula) -> dict[int, tuple[int, ...]]:
     """Return the arguments of each AND, by its positive literal."""
-    gates = enumerate(formula.gates, formula.n + 1)
-    return {2 * node: gate.args for node, gate in gates if gate.op is Op.AND}
+    gates, conjunction = enumerate(formula.gates, formula.n + 1), Op.AND
+    return {2 * node: gate.args for node, gate in gates if gate.op is conjunction}
 
 
 def merge_nested(formula: Formula) -> Formula:
@@ -137,7 +137,7 @@ def share_common_arguments(formula: Formula) -> Formula:
     users: defaultdict[int, set[int]] = defaultdict(set)
     rows = []
     for literal, args in members.items():
-        rows.append(sorted(a for a in args if counts[a >> 1] > 1))
+        rows.append(sorted([a for a in args if counts[a >> 1] > 1]))
         for arg in rows[-1]:
             users[arg].add(literal)
     if sum(len(row) ** 2 for row in rows) > 2 * _MAX_PAIRS:

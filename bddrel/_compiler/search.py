@@ -27,6 +27,7 @@ _Abandon: TypeAlias = Callable[[], bool]
 
 _SMALL_LEVELS, _SMALL_ROWS = 1_000, 4_000
 _FIRST_BUDGET = 30_000
+_LONG_ROWS = 100_000
 _GROWTH = 3
 _ANNEALING_EFFORT = 30  # arguments visited, for each step that a challenger may build
 _ROUNDS_BEFORE_SIFTING = {"auto": 5, "dd": 2}
@@ -89,6 +90,10 @@ class _Race:
 
     def run(self) -> Attempt:
         """Return the attempt that finished."""
+        # To write out a long program for a challenger takes longer than an easy build.
+        is_long = len(self._leader.attempt.program.rows) > _LONG_ROWS
+        if is_long and self._leader.climb(1, lambda: False):
+            return self._leader.attempt
         unaided = _ROUNDS_BEFORE_SIFTING.get(self._engine, sys.maxsize)
         while self._winner is None and (self._round < unaided or not cudd.is_available()):
             self._play_round(lambda: False)
