@@ -29,6 +29,7 @@ from .._probability.structure_function import StructureFunction
 
 _TERMS_IN_A_JOB = 16
 _ROUNDING = 1e-9
+_LOOSEST_BOUNDS = 1e-3
 
 
 class Weights:
@@ -72,12 +73,24 @@ def probabilities(tree: Tree, given: Probabilities, t: Any) -> dict[str, Any]:
     """Return each sequence's probability, given the initiating event."""
     formula, alone, started, initiator = tree.terms
     if initiator is None or not depends_on_initiator(tree):
-        return _added_up(tree, alone, given, Weights.at(tree, t))
+        return _checked(tree, _added_up(tree, alone, given, Weights.at(tree, t)))
     occurs = given.shaped(Roots(formula, *given).failure(initiator))
     if np.any(occurs == 0):
         raise ModelError(f"the initiating event {tree.name!r} cannot occur, so nothing follows it")
     both = _added_up(tree, started, given, Weights.at(tree, t))
-    return {sequence: value / occurs for sequence, value in both.items()}
+    return _checked(tree, {sequence: value / occurs for sequence, value in both.items()})
+
+
+def _checked(tree: Tree, chances: dict[str, Any]) -> dict[str, Any]:
+    """Return the probabilities of all sequences, after a warning if they overlap."""
+    total = np.asarray(sum(chances.values()))
+    slack = _LOOSEST_BOUNDS + (current_options().tolerance or 0)
+    if total.dtype.kind == "f" and np.any(total > 1 + slack):
+        warn(
+            f"the sequences of {tree.name!r} add up to a probability of {total.max():.6g}, so they "
+            "overlap: a path collects no success, or factors come to more than 1"
+        )
+    return chances
 
 
 def frequencies(

@@ -7,8 +7,8 @@ from .._base.provenance import note
 from .tables.finding import find_tables, mention_other_sheets, no_header, read_sheets
 from .tables.headings import Layout
 from .tables.rows import Row, squeezed
-from .text import FilePath, shown
-from .units import find_unit
+from .text import FilePath, narrowed, shown
+from .units import Unit, find_unit, split_quantity
 
 _LAYOUT = Layout(
     {"initiating event": ("initiator", "ie"), "frequency": ("freq", "frequencies")},
@@ -47,10 +47,11 @@ def read_frequencies(path: FilePath) -> tuple[dict[str, Frequency], str]:
                 raise row.error("this row names no initiating event", "initiating event")
             if name in found:
                 raise row.error(f"{name!r} was already given, at {found[name].place}")
-            if not 0 <= (value := float(row.exact("frequency"))) < math.inf:
+            number, own = split_quantity(narrowed(row.text("frequency")))
+            if not 0 <= (value := float(row.exact("frequency", number))) < math.inf:
                 raise row.error("a frequency must be finite, and 0 or more", "frequency")
             found[name] = Frequency(value, row.place())
-            units = [*dict.fromkeys([*units, *_units(row)])]
+            units = [*dict.fromkeys([*units, *_units(row, own)])]
             if len(units) > 1:
                 both = " and ".join(unit or "without a unit" for unit in units)
                 raise row.error(f"frequencies are {both}; give all in one unit")
@@ -63,9 +64,10 @@ def read_frequencies(path: FilePath) -> tuple[dict[str, Frequency], str]:
     return found, units[0]
 
 
-def _units(row: Row) -> list[str]:
+def _units(row: Row, own: Unit | None) -> list[str]:
     table = row.table
     texts = [table.units.get("frequency", ""), *map(row.cell, table.unit_columns)]
+    texts += [own.name] if own else []
     names = []
     for text in filter(squeezed, texts):
         if (unit := find_unit(text)) is None or unit.kind != "rate":

@@ -138,6 +138,12 @@ def read_law(row: Row, owner: str, filled: list[str]) -> Law:
         )
     if listed and not matches_listed_q(row, law, owner):
         row.warn_once("q", f"q of {owner} is not what its parameters give, and was left out")
+    if not listed and not isinstance(law, Fixed) and row.has_value("t"):
+        row.warn_once(
+            "t",
+            f"{row.table.heading('t')!r} was left out: all components share one mission time, "
+            "and the time between tests goes under 'test interval'",
+        )
     _check_stated_law(row, law, owner)
     if isinstance(law, Exponential) and not row.text("law"):
         for column in filter(row.table.columns.__contains__, ("mttr", "repair rate", "interval")):

@@ -27,6 +27,7 @@ from .law_columns import (
     read_law,
     warn_of_a_small_p,
 )
+from .look_alikes import warn_of_look_alikes
 from .tables.finding import find_tables, mention_other_sheets
 from .tables.headings import Layout, plain
 from .tables.rows import Row, Table
@@ -35,7 +36,8 @@ from .words import QUOTED, bare_name, unquoted
 
 _COLUMNS = {
     "name": (),
-    "type": ("kind", "gate type", "node type", "event type", "logic", "operator"),
+    "type": ("kind", "node type", "event type"),
+    "logic": ("gate type", "operator"),
     "inputs": (
         "input",
         "children",
@@ -56,7 +58,7 @@ _FOR_NAME = ("id", "tag", "gate", "gate name", "gate/event", "component", *FOR_C
 
 
 def _is_tree(known: Set[str]) -> bool:
-    return known >= {"name", "type"} and not known.isdisjoint(("inputs", "parent"))
+    return "name" in known and bool(known & {"type", "logic"} and known & {"inputs", "parent"})
 
 
 TREE = Layout(
@@ -98,6 +100,8 @@ class _Node:
 def read_tree(sheets: Sequence[Sheet], tables: list[Table], source: str) -> Contents:
     """Read the `tables` of a tree, with the data in any other sheets of their workbook."""
     reader = _Reader(source)
+    for table in tables:
+        _join_types(table)
     rows = [row for table in tables for row in table.rows]
     if not rows:
         raise tables[0].error("the table has no rows")
@@ -129,6 +133,23 @@ def read_tree(sheets: Sequence[Sheet], tables: list[Table], source: str) -> Cont
     return reader.contents()
 
 
+def _join_types(table: Table) -> None:
+    """Make one column of `type` and `logic`, where the first may just say that a row is a gate."""
+    if "logic" not in table.columns:
+        return
+    place = table.columns.setdefault("type", table.columns["logic"])
+    for row in table.rows:
+        if row.has_value("logic") and plain(row.text("logic")) != plain(row.text("type")):
+            if _kind(row.text("type")) not in ("", "top", "intermediate"):
+                raise row.error(f"this row is both {row.text('type')!r} and {row.text('logic')!r}")
+            row.cells += [""] * (place + 1 - len(row.cells))
+            row.cells[place] = row.text("logic")
+
+
+def _kind(text: str) -> str:
+    return re.sub("gate|event", "", plain(text))
+
+
 def _mentioned(row: Row) -> list[str]:
     texts = [row.text("inputs"), row.text("parent")]
     return [piece[0].strip() for text in texts for piece in _PIECE.finditer(text)]
@@ -150,7 +171,7 @@ class _Reader:
             if row.is_lone and not any(map(row.text, ("type", "inputs", "parent"))):
                 return warn(f"{row.place()}: {''.join(row.cells)!r:.60} was left out")
             raise row.error("this row has no name", "name")
-        name, kind = _name(row.text("name")), re.sub("gate|event", "", plain(row.text("type")))
+        name, kind = _name(row.text("name")), _kind(row.text("type"))
         if not kind and plain(row.text("type")) == "gate":
             raise row.error(f"gate {name!r} needs a type such as and, or or 2/3", "type")
         kind = "" if kind in _EVENTS else kind
@@ -160,6 +181,14 @@ class _Reader:
             raise row.error(f"{name!r} is defined twice; also in {node.row.place()}", "name")
         if row.has_value("component order"):
             self._order[name] = _whole_number(row, "component order")
+        for column, fits in (("state", node.kind == "house"), ("k", node.is_gate)):
+            if not fits and row.has_value(column):
+                owner = "house event" if column == "state" else "gate"
+                heading = row.table.heading(column)
+                row.warn_once(column, f"{heading!r} of {name!r} was left out: it is no {owner}")
+        for column in filter(row.has_value, ("k", "ccf group", "ccf beta")):
+            if row.text(column) != node.row.text(column):
+                raise row.error(f"give the {column} of {name!r} in its first row", column)
         if node.kind != "house":
             self._keep_law(name, node, row)
         elif node.row is not row and any(map(row.has_value, ("state", "p", "q"))):
@@ -252,7 +281,7 @@ class _Reader:
         for name, node in self.nodes.items():
             if node.kind and isinstance(name, int) and str(name) in self.nodes:
                 raise node.row.error(f"{name} is also defined in quotes", "name")
-        gates, groups = {str(name): name for name in uses}, _groups(self.nodes)
+        gates, groups = {str(name): name for name in uses}, _groups(self.nodes, self._source)
         tops = [str(name) for name in uses if name not in used]
 
         def model(top: str) -> Model:
@@ -273,7 +302,7 @@ class _Reader:
         return name not in self._order, self._order.get(name, 0), natural_key(name)
 
 
-def _groups(nodes: dict[Name, _Node]) -> list[Group]:
+def _groups(nodes: dict[Name, _Node], source: str) -> list[Group]:
     """Return the common-cause groups. `CCF`, perhaps with a number, is a group with no name."""
     members: dict[str, list[Name]] = {}
     for name, node in nodes.items():
@@ -282,6 +311,7 @@ def _groups(nodes: dict[Name, _Node]) -> list[Group]:
             members.setdefault(str(row.text("ccf group")), []).append(name)
         elif row.has_value("ccf group") or (row.has_value("ccf beta") and row.exact("ccf beta")):
             raise row.error("a beta needs a ccf group, whose members are basic events")
+    warn_of_look_alikes(members, source, "common-cause groups")
     groups = []
     for title, names in members.items():
         rows = [nodes[name].row for name in names]

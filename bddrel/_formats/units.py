@@ -37,6 +37,12 @@ _SPAN = re.compile(rf"(?P<many>.*?)(?P<time>{'|'.join(_TIME_OF)})")
 _POWER = re.compile(r"(?:10\^|1e\+?)([0-9]{1,2})|1((?:,?0){0,12})")
 _QUANTITY = re.compile(r"([+−-]?[0-9.,]+(?:[eE][+−-]?[0-9]+)?)\s*(.*)", re.DOTALL)
 _WIDE = Context(prec=60)
+_LONG_TIMES = "(?:second|minute|day|week|month|year|yr)s?"
+_MENTION = re.compile(
+    rf"\bFITs?\b(?![-_]?[0-9])|(?i:\bfp[mb]h\b|(?:\bper\b|/) ?(?:\S+ ?)??(?:hours?|hrs?|h)\b"
+    rf"|(?:\bper\b|/) ?(?:\S+ ?)??{_LONG_TIMES}\b|(?:\bin |[(\[]){_LONG_TIMES}\b|\b1/[ay]\b"
+    rf"|\b{_LONG_TIMES}(?:\^?-1|⁻¹)|(?<![\w.])(?:[x×] ?)?(?:10\^|10⁻|1?e-)[-0-9⁰¹²³⁴-⁹]+\b)"
+)
 
 
 class Unit(NamedTuple):
@@ -95,6 +101,23 @@ def _rate(time: str, power: int) -> Unit:
     return Unit(
         "rate", "FIT" if (time, power) == ("hour", 9) else name, 1 / _TIMES[time][0] / 10**power
     )
+
+
+def mentioned_unit(text: str) -> str | None:
+    """Return the words of a remark that name a unit other than hours, or a power of ten.
+
+    Examples
+    --------
+    >>> mentioned_unit("Rates (1/yr), from OREDA"), mentioned_unit("FIT-101, per hour")
+    ('/yr', None)
+    """
+    if len(text) > 1 and (unit := find_unit(text.strip("()[]"))):
+        return text if unit.factor != 1 else None
+    for found in _MENTION.finditer(text[:500]):
+        unit = find_unit(found[0])
+        if unit.factor != 1 if unit else not re.match("(?i)per|/", found[0]):
+            return found[0].lstrip("([")
+    return None
 
 
 def split_quantity(text: str) -> tuple[str, Unit | None]:

@@ -1,6 +1,7 @@
 """Attributes of nodes and edges, such as `availability` or `mttr`, read as columns would be."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,15 +10,19 @@ from ..._base.errors import ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import brief_list
 from ..._base.provenance import warn
-from ..._model.graphs import Graph
+from ..._model.graphs import Edge, Graph
 from ..law_columns import DATA, KINDS, LAW_COLUMNS, filled_columns, read_law
 from ..tables.finding import name_columns
-from ..tables.headings import Layout, plain
+from ..tables.headings import PERCENT, Layout, plain
 from ..tables.rows import Row, Table
 from ..tables.sheets import Sheet, cell_text
+from ..units import find_unit
 
 _LAYOUT = Layout({key: LAW_COLUMNS[key] for key in DATA}, bool, KINDS)
 _SIDE_UNKNOWN = ("probability", "prob")
+_LIKE_DATA = re.compile(
+    "(?i)mt[tb][fr]|repair|lambda|fail|interval|avail|reliab|^law$|distribution"
+)
 _OFTEN_DRAWING = {"shape", "scale", "shift", "first"}
 
 
@@ -26,6 +31,16 @@ def _column(attribute: object) -> str | None:
     if not isinstance(attribute, str):
         return None
     return "?" if plain(attribute) in _SIDE_UNKNOWN else _LAYOUT.meaning(attribute)[0]
+
+
+def _states_a_unit(attribute: object, value: object) -> bool:
+    """Whether an attribute such as `unit` or `mttr_unit` speaks of data, and not of a length."""
+    if not (isinstance(attribute, str) and isinstance(value, str) and "unit" in attribute.lower()):
+        return False
+    stem = plain(attribute).removesuffix("s").removesuffix("unit")
+    if stem in ("", "time"):
+        return value in PERCENT or find_unit(value) is not None
+    return _column(stem) is not None
 
 
 def is_probability(attribute: str) -> bool:
@@ -41,10 +56,19 @@ def with_attribute_laws(graph: Graph, source: str) -> Graph:
     """
     reader = _Reader(source)
     nodes = {node: reader.read(own, "node", node) for node, own in graph.nodes.items()}
+    for edge in graph.edges:
+        said = (key for key in ("directed", "oneway") if key in edge.attributes)
+        if not edge.directed and (key := next((k for k in said if _is_yes(edge, k)), None)):
+            warn(f"{source}: edge {edge[:2]!r} is read as two-way, in spite of its {key!r}")
+            break
     edges = [e._replace(attributes=reader.read(e.attributes, "edge", e[:2])) for e in graph.edges]
     for table in reader.tables.values():
         table.finish(None)
     return Graph(nodes, edges)
+
+
+def _is_yes(edge: Edge, key: str) -> bool:
+    return str(edge.attributes[key]).lower() in ("1", "true", "yes")
 
 
 @dataclass(eq=False)
@@ -64,6 +88,10 @@ class _Reader:
         keys = tuple(key for key in attributes if key not in ("p", "q") and _column(key))
         if not {"shape", "scale"} <= set(map(_column, keys)):
             keys = tuple(key for key in keys if key not in _OFTEN_DRAWING)
+        units = tuple(key for key in attributes if _states_a_unit(key, attributes[key]))
+        if keys or not attributes.keys().isdisjoint("pq"):
+            self._warn_of_others(attributes, {*keys, *units}, f"{kind} {name!r}")
+            keys += units if keys else tuple(k for k in units if attributes[k] in PERCENT)
         if not keys:
             return attributes
         try:
@@ -73,6 +101,13 @@ class _Reader:
                 self._refused.add(keys)
                 warn(f"{error}; so the attribute {brief_list(keys)} was left out")
             return attributes
+
+    def _warn_of_others(self, attributes: Mapping[str, Any], used: Set[str], owner: str) -> None:
+        """Most attributes are for drawing, or for other tools. Name those that seem to be data."""
+        for key in attributes:
+            if key not in used and (key,) not in self._refused and _LIKE_DATA.search(str(key)):
+                self._refused.add((key,))
+                warn(f"{self._sheet.source}: the attribute {key!r} of {owner} was left out")
 
     def _law(
         self, attributes: Mapping[str, Any], keys: tuple[str, ...], owner: str

@@ -54,8 +54,8 @@ _NODE = (
 _NODE += "point|junction|terminal|pop|id|name"
 _REMARKS = ("edge", "link", "weight", "length", "distance", "cost", "edgeid", "linkid")
 _IS_ONE_WAY = {
-    **dict.fromkeys(("directed", "oneway", "forward"), True),
-    **dict.fromkeys(("undirected", "twoway", "both", "bidirectional", "mutual"), False),
+    **dict.fromkeys(("directed", "oneway", "forward", "unidirectional", "simplex"), True),
+    **dict.fromkeys(("undirected", "twoway", "both", "bidirectional", "mutual", "duplex"), False),
 }
 
 

@@ -15,7 +15,7 @@ from ..._base.limits import checkpoint
 from ..._base.names import brief_list
 from ..._base.provenance import warn
 from ..._model.graphs import Edge
-from ..text import parse_number
+from ..text import could_be_thousands, parse_number
 from .listing import Listing, warn_of_yed
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
@@ -135,4 +135,6 @@ def _value(word: str) -> str | int | Decimal:
         return _REFERENCE.sub(lambda reference: html.unescape(reference[0]), word[1:-1])
     if _INTEGER.fullmatch(word):
         return int(word)
-    return word if (number := parse_number(word)) is None else number
+    if (number := parse_number(word)) is None or ("," in word and could_be_thousands(word)):
+        return word
+    return number

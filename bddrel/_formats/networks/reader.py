@@ -60,7 +60,10 @@ def read_edges(
         )
     table = table or bare_edges(visible[0])
     listing = read_edge_list(table, bool(directed))
-    model = _model(listing, listing.graph(), source, **options)
+    graph = listing.graph()
+    if directed is not None and all(edge.directed != directed for edge in graph.edges):
+        warn(f"{source}: each row says whether its edge is one-way, and that overrules the option")
+    model = _model(listing, graph, source, **options)
     others = [sheet for sheet in sheets if sheet.source != table.sheet.source]
     return with_data_sheets(model, others, {str(node) for node in listing.names})
 
@@ -82,6 +85,8 @@ def _model(
         ) from None
     network = model.formula.gates[-1].block
     assert isinstance(network, Network)
+    if len(set(network.terminals)) == 1 and len(graph.nodes) > 1:
+        warn(f"{source}: there is only one terminal, so no edge matters")
     if not network.evaluate(np.ones((network.n, 1), bool))[0]:
         hint = " along its one-way edges, from the first to the others" * network.directed
         warn(f"{source}: the network never works, since no path joins its terminals{hint}")

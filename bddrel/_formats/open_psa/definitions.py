@@ -10,12 +10,14 @@ from xml.etree.ElementTree import Element
 from ..._base.errors import LimitError, ModelError
 from ..._base.limits import checkpoint
 from ..._base.names import suggestion
+from ..._base.provenance import warn
 from ..sizes import MAX_CONTAINER_NESTING, MAX_NESTING, too_deep
 from ..xml_tree import Document
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 
 _KINDS = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter", "CCF-group")}
+_OWN_ATTRIBUTE = {"parameter": "unit", "CCF-group": "model"}
 _NOTES = ("label", "attributes")
 EVENT_TREE_KINDS = (
     *("event-tree", "initiating-event", "initiating-event-group"),
@@ -131,6 +133,7 @@ class Definitions:
         # What lies over the fault trees is checked only by those who read it.
         self.meta: dict[str, list[Definition]] = {kind: [] for kind in _META.values()}
         self.members: dict[Definition, list[Definition]] = {}
+        self._extras: set[tuple[str, str]] = set()
         for document in documents:
             self._read(document)
         for group in self.of_kind["CCF-group"]:
@@ -183,7 +186,21 @@ class Definitions:
                     element, f"{definition.title} is defined twice; also in {where}"
                 )
         self.of_kind[kind].append(definition)
+        if len(element.attrib) > 1 or (element.text and not element.text.isspace()):
+            self._warn_of_extras(definition)
         return definition
+
+    def _warn_of_extras(self, definition: Definition) -> None:
+        """Name what the format does not have, as in `<define-house-event value="true">`."""
+        element, known = definition.element, ("name", "role", _OWN_ATTRIBUTE.get(definition.kind))
+        extras = [f"attribute {key!r}" for key in element.attrib if key not in known]
+        for extra in extras + ["text"] * bool((element.text or "").strip()):
+            if (element.tag, extra) not in self._extras:
+                self._extras.add((element.tag, extra))
+                place = definition.document.place(element)
+                warn(
+                    f"{place}: {definition.title}: Open-PSA has no such {extra}, so it is left out"
+                )
 
     def _define_members(self, group: Definition) -> None:
         """Define a group's members, unless they have been declared as basic events already."""

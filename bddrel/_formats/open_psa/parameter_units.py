@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..._base.provenance import note, warn
 from ..._distributions.expressions import MISSION_TIME, Expression, constant, operation
-from ..units import Unit, find_unit
+from ..units import Unit, find_unit, mentioned_unit
 from .definitions import Definition
 
 _PURE_NUMBERS = ("bool", "int", "float", "demands", "")
@@ -51,6 +51,12 @@ class ParameterUnits:
             elif word.lower() not in _PURE_NUMBERS:
                 problem = f"its unit {word!r} is unknown, so its value is taken as it stands"
                 self._warn_once(word, f"{source_of(parameter)}: {problem}")
+            elif not word and (noted := parameter.note("unit") or parameter.note("units")):
+                if mentioned_unit(noted):
+                    problem = (
+                        f'the unit {noted!r} among its <attributes> is not applied; use unit=""'
+                    )
+                    self._warn_once(noted, f"{source_of(parameter)}: {problem}")
         self._all_in_years = {_hours_in(unit) for unit in self.of.values()} == {8760}
 
     def arguments(self, op: str, args: Sequence[Quantity], meant: Unit | None) -> list[Expression]:
@@ -79,6 +85,12 @@ class ParameterUnits:
                 "where it enters arithmetic, or a law whose time has no unit",
             )
         return expression
+
+    def check_probability(self, quantity: Quantity) -> None:
+        """Warn if what is used as a probability is in hours or per hour. Other units always warn."""
+        if (unit := quantity.unit) and unit.factor == 1:
+            problem = f"is in {_name(unit)}, but is used as a probability"
+            self._warn_once(("probability", unit), f"{quantity.source} {problem}")
 
     def _clock(self, args: Sequence[Quantity]) -> Fraction | None:
         """Return the hours in the unit that a built-in's plain numbers are in, if that is known."""

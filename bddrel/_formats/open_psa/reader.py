@@ -100,6 +100,8 @@ class Data:
         plain = body.tag in ("float", "int")
         try:
             self._laws[name] = (constant_law if plain else self.stochastic.law)(event, body)
+            if not plain and event.name not in self._frequencies:
+                self.stochastic.check_probability(event, body)
         except ModelError as error:
             from .stochastic import StateTestError
 

@@ -78,6 +78,11 @@ class Stochastic:
                 law.under(self._at_start)
         return law
 
+    def check_probability(self, event: Definition, body: Element) -> None:
+        """Warn if an event's probability is just a parameter that is a rate or a time."""
+        if body.tag == "parameter":
+            self._units.check_probability(self._reference(event, body, {}))
+
     def expression(
         self, owner: Definition, body: Element, test: StateTest | None = None
     ) -> Expression:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from .reader import FaultTrees
 from .tree_layer import MAX_STEPS, TreeLayer
 
 _ENDS = ("fork", "sequence", "branch")
+_ROUNDING_BY_HAND = 1e-4
 
 
 class Collected(NamedTuple):
@@ -40,6 +42,7 @@ class Walker:
         self._formulas: dict[Element, int] = {}
         self._factors: dict[Element, Expression] = {}
         self._started: set[str] = set()
+        self._forks: set[Element] = set()
 
     @cached_property
     def _known_states(self) -> set[tuple[str, str]]:
@@ -97,7 +100,28 @@ class Walker:
                 raise owner.error(f"the fork has two paths for the state {word!r}", path)
             states, trail = {**state.states, event: word}, (*state.trail, (event, word))
             ways[word] = owner, path, state._replace(states=states, trail=trail)
+        if fork not in self._forks:
+            self._forks.add(fork)
+            self._check_shares(owner, fork, state)
         return list(ways.values())
+
+    def _check_shares(self, owner: Definition, fork: Element, state: Collected) -> None:
+        """Warn if the paths of a fork that only factors tell apart come to more than 1."""
+        from ..._distributions.evaluation import Evaluator
+
+        total = 0.0
+        for path in fork:
+            steps = owner.children(path)[:-1]
+            if not steps or any(x.tag != "collect-expression" or len(x) != 1 for x in steps):
+                return
+            if any(x.tag.startswith("test-") for step in steps for x in step.iter()):
+                return
+            factors = [self._expression(owner, step[0], state) for step in steps]
+            if any(factor.timed for factor in factors):
+                return
+            total += math.prod(float(Evaluator().number_or_nan(factor)) for factor in factors)
+        if total > 1 + _ROUNDING_BY_HAND:
+            warn(str(owner.error(f"the factors of this fork add up to {total:.6g}, not 1", fork)))
 
     def _run(
         self, owner: Definition, instructions: list[Element], state: Collected, may_link: bool

@@ -9,7 +9,7 @@ from ..._base.provenance import note, warn
 from ..foreign import is_workbook
 from ..text import FilePath, as_typed, could_be_thousands, decoded, parse_number, read_bytes, shown
 from ..units import KNOWN, find_unit, split_quantity
-from .headings import PERCENT, Layout, plain
+from .headings import PERCENT, Layout, plain, unit_in_word
 from .rows import Row, Table, is_no_unit, squeezed, unfit
 from .sheets import Line, Number, Sheet, TextSheet, Unreadable
 
@@ -96,7 +96,8 @@ def find_table(sheet: Sheet, layout: Layout) -> Table | None:
     name_columns(table)
     fill(table, rows, delimiter)
     for _, cells in itertools.takewhile(lambda row: row[0] < line, sheet.rows(delimiter)):
-        _warn_of_units_in_title(table, " ".join(cells))
+        table.asides += [("above the header", text) for text in (*cells, " ".join(cells)) if text]
+    table.asides.append(("in the sheet's name", sheet.source.partition(", sheet ")[2].strip("'")))
     return table
 
 
@@ -110,6 +111,8 @@ def name_columns(table: Table) -> None:
         if key not in table.columns:
             table.columns[key] = place
             _set_unit(table, key, unit)
+            if (named := unit_in_word(header[place])) and find_unit(named) != find_unit(unit):
+                raise table.error(f"{key} is said to be in {named!r} and in {unit!r}", place)
         elif key == layout.spills:
             table.spilled.append(place)
         elif key != "label":
@@ -136,21 +139,9 @@ def _set_unit(table: Table, key: str, text: str) -> None:
         table.units[key] = text
     elif not (unit and unit.factor == 1):
         raise table.error(unfit(text, key, table.layout.kinds), table.columns[key])
-
-
-def _warn_of_units_in_title(table: Table, title: str) -> None:
-    """A unit that only a title states cannot be tied to a column, but must not pass unseen."""
-    kinds = table.layout.kinds
-    if table.unit_columns or all(k in table.units for k in table.columns if kinds.get(k) in KNOWN):
-        return
-    stated = (
-        r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:\S+ hours|year|month|day)|\bin (?:years|months|days))"
-    )
-    if unit := re.search(stated, title):
-        warn(
-            f"{table.sheet.source}: {unit[0]!r} above the header was not applied; "
-            "put a unit in its column's heading, as in 'rate (FIT)'"
-        )
+    else:
+        place = table.sheet.place(table.header_line, table.columns[key])
+        warn(f"{place}: {unfit(text, key, table.layout.kinds)}, so the unit was left out")
 
 
 def fill(table: Table, lines: Iterator[Line], delimiter: str) -> None:
@@ -164,6 +155,7 @@ def fill(table: Table, lines: Iterator[Line], delimiter: str) -> None:
             table.repeats.append(line)
             continue
         if (cells[0].startswith("#") and not any(cells[1:])) or _RULE.fullmatch("".join(cells)):
+            table.asides.append(("in a comment", cells[0]))
             continue
         if not table.rows and _took_units(table, cells):
             continue

@@ -27,6 +27,12 @@ def word_and_unit(cell: str) -> tuple[str, str]:
     return plain(parts[1]), (parts[2] or parts[3] or "").strip()
 
 
+def unit_in_word(cell: str) -> str | None:
+    """Return the unit of a heading that is itself one, such as `FIT` or `FIT rate`."""
+    word = word_and_unit(cell)[0].removesuffix("rate")
+    return word.upper() if word in ("fit", "fpmh") else None
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """The columns of one kind of table.
@@ -53,8 +59,8 @@ class Layout:
         """Return the key that a heading surely stands for, if any, and its unit."""
         word, unit = word_and_unit(cell)
         key = self._keys.get(word)
-        if key == "rate" and not unit and find_unit(word):  # a column headed `FIT`
-            return key, word
+        if key == "rate" and unit in ("", "-") and (named := unit_in_word(cell)):
+            return key, named
         if key is None and not unit:
             for gap in _BREAK.finditer(cell, 1, _LONGEST):
                 start, end = self._keys.get(plain(cell[: gap.start()])), cell[gap.end() :]

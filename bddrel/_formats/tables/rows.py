@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -12,7 +12,7 @@ from ..._base.names import brief_list
 from ..._base.provenance import note, warn
 from ..._distributions.laws import Fixed, fixed
 from ..text import could_be_thousands, hundredth, narrowed, parse_number
-from ..units import KNOWN, Unit, find_unit, split_quantity
+from ..units import KNOWN, Unit, find_unit, mentioned_unit, split_quantity
 from .headings import PERCENT, Layout, plain, word_and_unit
 from .sheets import Number, Sheet, Unreadable
 
@@ -23,6 +23,7 @@ _REMARKS = (
 _BLANKS = ("", "-", "–", "—", "n/a", "na", "null", "none")
 _NO_UNIT = ("", "-", "0-1", "0..1", "1", "perdemand", "/demand", "1/demand", "probability")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_IN_PERCENT = re.compile(r"(?i)^(?:%|per ?cent)$|\bin (?:%|per ?cent)|[(\[]%[)\]]")
 _ANSWERS = {
     **dict.fromkeys(("yes", "y", "true", "1"), True),
     **dict.fromkeys(("no", "n", "false", "0"), False),
@@ -43,6 +44,7 @@ class Table:
     unit_columns: dict[int, str | None] = field(default_factory=dict)  # for one key, or for any
     repeats: list[int] = field(default_factory=list)  # later lines that are the header again
     rows: list[Row] = field(default_factory=list)
+    asides: list[tuple[str, str]] = field(default_factory=list)  # where else text is, and the text
     decimal_points: bool = True  # false where a point may separate thousands
     thousands_commas: bool = False  # whether others show that a comma is no decimal mark
     split_numbers: bool = False  # whether a delimiter may really be a decimal comma
@@ -69,6 +71,7 @@ class Table:
         if converted and bare:
             say = note if all(name == "FIT" or "hour" in name for name in converted) else warn
             say(f"{source}: values of {brief_list(bare)} with no unit are in hours, or per hour")
+        self._warn_of_stray_units(remarks or ())
         for column, names in self.never_repaired.items():
             more = f" and {len(names) - 5:,} more" * (len(names) > 5)
             listed = ", ".join(names[:5]) + more
@@ -79,6 +82,29 @@ class Table:
                 warn(f"{source}: the {mark} row {brief_list(marked)} was read like any other")
         if remarks is not None and (ignored := self._left_out({*_REMARKS, *remarks})):
             warn(f"{source}: column {brief_list(ignored)} is not data, and was left out")
+
+    def _warn_of_stray_units(self, remarks: Collection[str]) -> None:
+        """A unit in a title or a remark cannot be tied to a column, but must not pass unseen."""
+        advice = "was not applied; put a unit in its column's heading, as in 'rate (FIT)'"
+        kinds, words = self.layout.kinds, {*_REMARKS, *remarks}
+        unstated = [key for key in self.columns if key in kinds and key not in self.units]
+        taken = {place for key, place in self.columns.items() if key != "label"}
+        places = [
+            place
+            for place, cell in enumerate(self.header)
+            if place not in taken and word_and_unit(cell)[0] in words
+        ]
+        lacking: set[str] = set()
+        for row in self.rows if unstated else ():
+            bare = {kinds[key] for key in unstated if row.is_bare(key)}
+            lacking |= bare
+            for place in places if bare else ():
+                if unit := _stray_unit("".join(row.cells[place : place + 1]), bare):
+                    row.warn_once("stray", f"{unit!r} under {self.header[place]!r} {advice}")
+        for where, text in self.asides:
+            if unit := _stray_unit(text, lacking):
+                return warn(f"{self.sheet.source}: {unit!r} {where} {advice}")
+        return None
 
     def _left_out(self, remarks: set[str]) -> list[str]:
         used = {*self.columns.values(), *self.spilled, *self.unit_columns}
@@ -139,6 +165,12 @@ class Row:
         """Return whether a cell holds more than a dash or the like."""
         return self.text(column).casefold() not in _BLANKS
 
+    def is_bare(self, column: str) -> bool:
+        """Return whether a cell is a number, with no unit in it or in a column of units."""
+        texts = [self.table.columns[column], *self.table.unit_columns]
+        own, *units = ("".join(self.cells[place : place + 1]) for place in texts)
+        return parse_number(own) is not None and "%" not in own and not any(units)
+
     @property
     def is_lone(self) -> bool:
         """Whether only one cell is filled, as in a subtitle or a footnote."""
@@ -179,9 +211,9 @@ class Row:
         in_percent = self.text(column).endswith("%") or self._is_percentage(column)
         return in_percent and self._unit(column, None) is None
 
-    def exact(self, column: str) -> Decimal:
-        """Return the value of a filled cell that has no unit but percent."""
-        word = narrowed(self.text(column))
+    def exact(self, column: str, word: str = "") -> Decimal:
+        """Return the value of a filled cell, or of a `word` of it, with no unit but percent."""
+        word = word or narrowed(self.text(column))
         value = self._parsed(word, column)
         return hundredth(value) if "%" not in word and self._is_percentage(column) else value
 
@@ -209,6 +241,12 @@ class Row:
             if not fits and (key is None or key in filled) and not (unit and unit.factor == 1):
                 where = self.table.sheet.place(self.line, place)
                 raise ModelError(f"{where}: {unfit(text, key or next(iter(filled)), kinds)}")
+            if not fits and key is None and kind == "rate" and {*filled} <= {"p", "q"}:
+                self.warn_once(
+                    "per hour",
+                    f"{self.table.heading(next(iter(filled)))!r} is read as a fixed probability, "
+                    f"though its unit is {text!r}; a rate goes in a column 'rate'",
+                )
             bare = [column for column in fits if column not in self.table.units]
             if len(bare) > 1 and unit and unit.factor != 1:
                 self.warn_once("unit", f"the unit {text!r} is taken for all of {brief_list(bare)}")
@@ -280,6 +318,13 @@ class Row:
         numeric = [self.table.columns.get(key) for key in self.table.layout.kinds]
         stray = place not in numeric or digits.startswith("0")
         return digits.isdigit() and bool(digits.strip("0")) and stray
+
+
+def _stray_unit(text: str, kinds: Set[str]) -> str | None:
+    """Return a unit in a remark that numbers of these `kinds` might be in."""
+    if "share" in kinds and (percent := _IN_PERCENT.search(text)):
+        return percent[0]
+    return mentioned_unit(text) if not kinds.isdisjoint(KNOWN) else None
 
 
 def squeezed(text: str) -> str:
