@@ -9,6 +9,7 @@ from typing import Any
 from .._base import provenance
 from .._base.errors import ModelError
 from .._base.names import Name, brief_list, suggestion
+from .._formats.units import IN_HOURS
 from .._model import data
 from .._model.phases import Phase
 from .._report.planning import mission_time, require_data
@@ -16,9 +17,11 @@ from .._report.spelling import name_keys, name_text
 from .._system.loading import load, load_all, load_with_phases, parse
 from .._system.system import System
 from . import console
+from .values import Hours
 
 _FILE_OPTIONS = ("format", "terminals", "failing", "terminals_fail", "directed", "phase")
 _MOST_TOPS_LISTED = 40
+_MOST_YEARS = 100  # a longer time is hardly meant in the unit of the data
 
 
 def all_systems(args: Namespace, phases: list[Phase] | None = None) -> dict[str, System]:
@@ -101,10 +104,16 @@ def time_for_figures(name: str, system: System, args: Namespace) -> float | None
     require_data(name, system)
     tell_notes()
     time = mission_time(system._model, args.time)
-    if time is not None and args.time is None:
+    if args.time is None:
+        warn_of_default_time(time)
+    return time
+
+
+def warn_of_default_time(time: float | None) -> None:
+    """Say which mission time was taken, where the output has no place for it."""
+    if time is not None:
         default = f"{time:,.0f} hours" if time < math.inf else "the steady state"
         provenance.warn(f"the mission time is {default}, by default; --time sets another")
-    return time
 
 
 def tell_notes() -> None:
@@ -116,6 +125,18 @@ def tell_notes() -> None:
 
 def with_data(systems: dict[str, System], args: Namespace) -> dict[str, System]:
     """Return the systems with the data of `--p`, `--q` or `--data`."""
+    systems = _laid_over(systems, args)
+    if provenance.Entry("note", IN_HOURS) in provenance.recorded():
+        for time in args.times:
+            if 0 < time <= _MOST_YEARS and not isinstance(time, Hours):
+                provenance.warn(
+                    f"--time {time:g} is in hours, although the data were not; "
+                    f"give its unit, as in {time:g}h or {time:g}y"
+                )
+    return systems
+
+
+def _laid_over(systems: dict[str, System], args: Namespace) -> dict[str, System]:
     if args.data is not None:
         from .._formats.data_table import apply_table_to_all
 

@@ -18,7 +18,7 @@ from .._report import sequences as reporting
 from .._report.accuracy import accuracy_notes
 from .._report.sequences import Failure, Study
 from .._report.text import plain_text
-from . import console, outputs, status
+from . import console, inputs, outputs, status
 from .tree_jobs import Job, Reply, attempt, read_trees, solve
 
 _TERMINAL_ROWS, _PAGE_ROWS = 25, 50
@@ -53,9 +53,13 @@ def _print(study: Study, args: Namespace) -> None:
         from .._report.json_text import json_document
 
         console.show(json_document(reporting.json_body(study), outputs.origin(args)))
-    elif args.csv:
+        return
+    inputs.tell_notes()
+    if args.csv:
         from .._formats.sheet_writer import csv_text
 
+        for time in {x.about.time for x in study.trees if x.about.time_is_default}:
+            inputs.warn_of_default_time(time)
         for note in accuracy_notes("the probabilities are", study.proved_error):
             console.complain(f"note: {note}")
         console.show(csv_text(reporting.csv_rows(study, args.most_probable)).removesuffix("\n"))

@@ -29,6 +29,10 @@ _SECONDS = {None: 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _ASSIGNMENT = re.compile(r"\s*(.+?)\s*=([^=]+?)(?:,(?=[^=]+=)|$)")
 
 
+class Hours(float):
+    """A time that was given with a unit."""
+
+
 def probabilities(text: str) -> list[tuple[str | None, Decimal]]:
     """Read `0.9` for every component, or `a=0.9,b=0.8` for those named."""
     if "=" not in text:
@@ -105,8 +109,8 @@ def mission_time(text: str) -> float:
     if not (value := _number(number)) >= 0 or (unit and unit.kind != "time"):
         raise ArgumentTypeError(f"{text!r} is not a time, such as 8760, 6months, 1y or inf")
     if unit:
-        unit.state(f"--time {text}, for rates that are per hour")
-        return unit.convert(Decimal(repr(value)))
+        unit.state(f"--time {text}, for rates that are per hour", of_data=False)
+        return Hours(unit.convert(Decimal(repr(value))))
     return value
 
 

@@ -14,6 +14,7 @@ KNOWN = {
     "time": "seconds, minutes, hours, days, weeks, months or years",
     "rate": "FIT, per hour, per day, per year, per million hours or the like",
 }
+IN_HOURS = "since the data were converted, a mission time with no unit is in hours"
 
 _TIMES = {
     "second": (Fraction(1, 3600), "s sec secs"),
@@ -41,7 +42,8 @@ _LONG_TIMES = "(?:second|minute|day|week|month|year|yr)s?"
 _MENTION = re.compile(
     rf"\bFITs?\b(?![-_]?[0-9])|(?i:\bfp[mb]h\b|(?:\bper\b|/) ?(?:\S+ ?)??(?:hours?|hrs?|h)\b"
     rf"|(?:\bper\b|/) ?(?:\S+ ?)??{_LONG_TIMES}\b|(?:\bin |[(\[]){_LONG_TIMES}\b|\b1/[ay]\b"
-    rf"|\b{_LONG_TIMES}(?:\^?-1|⁻¹)|(?<![\w.])(?:[x×] ?)?(?:10\^|10⁻|1?e-)[-0-9⁰¹²³⁴-⁹]+\b)"
+    rf"|\b{_LONG_TIMES}(?:\^?-1|⁻¹)"
+    r"|(?<![\w.])(?:[x×] ?)?(?:10\^|10⁻|1e-|(?<=[(x×])e-)[-0-9⁰¹²³⁴-⁹]+\b)"
 )
 
 
@@ -57,13 +59,15 @@ class Unit(NamedTuple):
         scaled = _WIDE.multiply(Decimal(value), self.factor.numerator)
         return float(_WIDE.divide(scaled, self.factor.denominator))
 
-    def state(self, place: str) -> None:
+    def state(self, place: str, of_data: bool = True) -> None:
         """Have the report say that what stands at `place` was converted, if it was."""
         if self.factor != 1:
             base = "hours" if self.kind == "time" else "per hour"
             factor = self.factor
             how = f"× {factor}" if factor > 1 else f"÷ {float(1 / factor):,.12g}"
             note(f"{place}: converted from {self.name} to {base} ({how})")
+            if of_data and re.search("day|week|month|year", self.name):
+                note(IN_HOURS)
 
 
 @lru_cache(maxsize=256)

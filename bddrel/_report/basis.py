@@ -10,6 +10,7 @@ from .._base.figures import count_text, number_text, probability_text
 from .._base.names import Name, brief_list
 from .._base.provenance import Entry
 from .._base.version import __version__
+from .._formats.units import IN_HOURS
 from .parts import Chapter, Column, Grid, Part, from_columns
 from .results import Input, Origin, Probability, Result
 from .spelling import label_text, name_text
@@ -72,7 +73,9 @@ def _time_source(time: float, is_default: bool, origin: Origin) -> str:
     source = f"the default, since no {option} was given" if is_default else f"given by {option}"
     if time == math.inf:
         return f"The steady state: {source}"
-    unit = " hours" if is_default else ", in the unit of the rates"
+    unit = (
+        " hours" if is_default or IN_HOURS in said(origin, "note") else ", in the unit of the rates"
+    )
     return f"{number_text(time, 12)}{unit}: {source}"
 
 

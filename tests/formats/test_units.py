@@ -43,4 +43,5 @@ def test_a_conversion_is_stated():
     assert [entry.text for entry in entries] == [
         "here: converted from FIT to per hour (÷ 1,000,000,000)",
         "here: converted from years to hours (× 8760)",
+        "since the data were converted, a mission time with no unit is in hours",
     ]

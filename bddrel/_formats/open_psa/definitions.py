@@ -198,9 +198,7 @@ class Definitions:
             if (element.tag, extra) not in self._extras:
                 self._extras.add((element.tag, extra))
                 place = definition.document.place(element)
-                warn(
-                    f"{place}: {definition.title}: Open-PSA has no such {extra}, so it is left out"
-                )
+                warn(f"{place}: {definition.title}: its {extra} is not Open-PSA, and is left out")
 
     def _define_members(self, group: Definition) -> None:
         """Define a group's members, unless they have been declared as basic events already."""

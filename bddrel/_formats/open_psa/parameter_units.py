@@ -4,6 +4,7 @@ Other tools ignore units, so a file may convert them by its own arithmetic, or k
 throughout. Such a file keeps its results. What is converted is an argument of a built-in law.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -51,17 +52,17 @@ class ParameterUnits:
             elif word.lower() not in _PURE_NUMBERS:
                 problem = f"its unit {word!r} is unknown, so its value is taken as it stands"
                 self._warn_once(word, f"{source_of(parameter)}: {problem}")
-            elif not word and (noted := parameter.note("unit") or parameter.note("units")):
-                if mentioned_unit(noted):
-                    problem = (
-                        f'the unit {noted!r} among its <attributes> is not applied; use unit=""'
-                    )
-                    self._warn_once(noted, f"{source_of(parameter)}: {problem}")
+            elif mentioned_unit(noted := parameter.note("unit") or parameter.note("units") or ""):
+                problem = f"the unit {noted!r} is not applied; move it to the XML attribute 'unit'"
+                self._warn_once(noted, f"{source_of(parameter)}: {problem}")
         self._all_in_years = {_hours_in(unit) for unit in self.of.values()} == {8760}
 
     def arguments(self, op: str, args: Sequence[Quantity], meant: Unit | None) -> list[Expression]:
         """Return the arguments of an operation. `meant` is the unit of the parameter it is in."""
         dimensions = _DIMENSIONS.get((op, len(args)))
+        if op == "mul" and len(args) == 2 and all(arg.unit for arg in args):
+            for time, rate in (args, args[::-1]):
+                self._check_product(time, rate)
         if dimensions is None or (clock := self._clock(args)) is None:
             return [self.as_written(arg, meant) for arg in args]
         # The mission time is given in hours, whichever unit the file asks for it in.
@@ -87,10 +88,17 @@ class ParameterUnits:
         return expression
 
     def check_probability(self, quantity: Quantity) -> None:
-        """Warn if what is used as a probability is in hours or per hour. Other units always warn."""
+        """Warn if a probability is in hours or per hour. `as_written` warns of other units."""
         if (unit := quantity.unit) and unit.factor == 1:
             problem = f"is in {_name(unit)}, but is used as a probability"
             self._warn_once(("probability", unit), f"{quantity.source} {problem}")
+
+    def _check_product(self, time: Quantity, rate: Quantity) -> None:
+        """A mission time in years is converted, and so no other warning meets an hourly rate."""
+        in_other = time.expression == MISSION_TIME and time.unit and time.unit.factor != 1
+        if in_other and rate.unit == find_unit("hours-1"):
+            problem = "is in hours-1, but multiplies a mission time that is not in hours"
+            self._warn_once(rate.source, f"{rate.source} {problem}")
 
     def _clock(self, args: Sequence[Quantity]) -> Fraction | None:
         """Return the hours in the unit that a built-in's plain numbers are in, if that is known."""
@@ -131,6 +139,10 @@ class ParameterUnits:
                 self._note_once(f"{source}: the plain numbers of its law are taken in {unit.name}")
             return expression
         factor = unit.factor / target if unit.kind == "time" else unit.factor * target
+        if _is_scaled_by(expression.definition, factor):
+            problem = f"is said to be in {_name(unit)}, but seems to convert that itself"
+            self._warn_once(source, f"{source} {problem}, so it is not converted again")
+            return expression
         if factor != 1 and target != 1:
             self._note_once(f"{source}: converted to the unit of its law's time (× {factor})")
         elif factor != 1 and source not in self._said:
@@ -156,6 +168,15 @@ def _hours_in(unit: Unit) -> Fraction:
 
 def _name(unit: Unit) -> str:
     return {"per year": "years-1", "per hour": "hours-1"}.get(unit.name, unit.name)
+
+
+def _is_scaled_by(expression: Expression, factor: Fraction) -> bool:
+    """Whether an expression ends by multiplying with a conversion's factor."""
+    if factor == 1 or expression.op not in ("mul", "div"):
+        return False
+    wanted = float(factor if expression.op == "mul" else 1 / factor)
+    numbers = (arg.definition for arg in expression.args[expression.op == "div" :])
+    return any(x.op == "float" and math.isclose(x.value, wanted) for x in numbers)
 
 
 def _scaled(expression: Expression, factor: Fraction) -> Expression:

@@ -88,7 +88,8 @@ class Table:
         advice = "was not applied; put a unit in its column's heading, as in 'rate (FIT)'"
         kinds, words = self.layout.kinds, {*_REMARKS, *remarks}
         unstated = [key for key in self.columns if key in kinds and key not in self.units]
-        taken = {place for key, place in self.columns.items() if key != "label"}
+        free = ("label",) if "to" in self.columns else ("label", "from")  # a lone `source`
+        taken = {place for key, place in self.columns.items() if key not in free}
         places = [
             place
             for place, cell in enumerate(self.header)
