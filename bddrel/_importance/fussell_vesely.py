@@ -65,7 +65,7 @@ class CutUnions:
         tests = self._cuts.tests
         weights = np.array([self._p, self._q])[:, :, np.maximum(tests, 0)]
         if not self._cuts.is_flat:
-            closure = _upward_closure(self._cuts)
+            closure = _upward_closure(_inner_modules(self._cuts))
             for row, (p, q) in enumerate(zip(self._p, self._q, strict=True)):
                 values = node_probabilities(closure, q, p)
                 weights[:, row, tests < 0] = values[-closure.tests[tests < 0]].T
@@ -95,6 +95,14 @@ def _products_of_others(factors: Array) -> Array:
     before[:, 1:] = np.cumprod(factors[:, :-1], axis=1)
     after[:, :-1] = np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
     return before * after  # type: ignore[no-any-return]
+
+
+def _inner_modules(cuts: Diagram) -> Diagram:
+    """Return the family with one set in place of its outermost module, whose closure is costly."""
+    chain = cuts.starts[cuts.level[cuts.module_roots[-2]] + 1 : -1]
+    low, high = cuts.low.copy(), cuts.high.copy()
+    low[chain], high[chain] = 0, np.append(1, chain[:-1])
+    return tidy(cuts.n, cuts.level, low, high, cuts.tests, cuts.root)
 
 
 def _sets_through(cuts: Diagram, first: int, root: int, level: int) -> Diagram:
