@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Protocol, TypeVar
 
-from .._base.errors import LimitError, OutOfMemoryError
+from .._base.errors import LimitError, OutOfMemoryError, prefixed
 from .._base.limits import Once, active_budget
 from .._base.options import current_options
 from .._base.patience import GaveUpError, gave_up, is_impatient
@@ -50,7 +50,7 @@ class Compilation:
         self._siblings: Collection[Compilation] = ()
         self._remote: RemoteJob[Formula, Compiled] | None = None
         self._failed_after = -1.0  # the seconds of the longest try that met a limit
-        self._overflowed: tuple[object, str] = (None, "")  # when memory ran out, and the message
+        self._overflowed: tuple[object, LimitError] | None = None  # when memory ran out, and how
         self._overtaken_at = 0  # the most steps after which a rival has won
         self._gave_up = False
 
@@ -118,8 +118,8 @@ class Compilation:
 
     def _compile(self, when_slow: Callable[[int], None] | None = None) -> Compiled:
         chosen, started = current_options(), time.monotonic()
-        if self._overflows():
-            raise OutOfMemoryError(self._overflowed[1])
+        if self._overflowed and self._overflows():
+            raise prefixed(self._overflowed[1], "")
         if is_impatient():
             if self._gave_up or self._overtaken_at >= _USUAL_STEPS:
                 raise gave_up()
@@ -137,11 +137,11 @@ class Compilation:
             self._failed_after = max(self._failed_after, time.monotonic() - started)
             self._gave_up |= isinstance(error, GaveUpError)
             if isinstance(error, OutOfMemoryError):
-                self._overflowed = _memory_conditions(), str(error)
+                self._overflowed = _memory_conditions(), prefixed(error, "")  # with no traceback
             raise
 
     def _overflows(self) -> bool:
-        return self._overflowed[0] is not None and self._overflowed[0] == _memory_conditions()
+        return self._overflowed is not None and self._overflowed[0] == _memory_conditions()
 
 
 def _give_up_in_the_end(when_slow: Callable[[int], None] | None, steps: int) -> None:

@@ -208,7 +208,8 @@ def abridged_lines(result: Result) -> list[str]:
     """Return what the report lacks for want of the diagram, and how to ask for it."""
     if not result.abridged:
         return []
-    *others, last = (_NEEDS_DIAGRAM[section] for section in result.abridged)
+    words = _NEEDS_DIAGRAM | ({} if result.importance else {"importance": "importance"})
+    *others, last = (words[section] for section in result.abridged)
     lacking = f"{', '.join(others)} and {last}" if others else last
     reason = printable(next(iter(result.abridged.values())))
     return [f"This report lacks {lacking}, because {reason}."]

@@ -26,6 +26,8 @@ _KEPT_FOR_BOUNDS = 0.25
 _KEPT_FOR_CUTS = 0.05
 _BOUNDS_SECONDS = 10.0  # when memory ran out, and there is no time limit
 _CUTS_SECONDS = 5.0
+# Without a time limit, for likely sets or importance; the second if the probability has failed.
+_TRY_SECONDS, _HOPELESS_SECONDS = 60.0, 10.0
 _WARM_UP_SECONDS = 2.0  # what the first bounds on a large model can take
 _WORTH_RETRYING = 1.25  # times the seconds that were too few
 # A tolerance that the user has set is met in these, however long that takes.
@@ -68,7 +70,7 @@ class _Schedule:
 
     def fall_back(self) -> None:
         unbounded = [inquiry for inquiry in self._inquiries if inquiry.lacks_probability]
-        uncut = [inquiry for inquiry in self._inquiries if "cuts" in inquiry.result.unfinished]
+        uncut = [inquiry for inquiry in self._inquiries if inquiry.lacks_cuts]
         bounds = [inquiry.find_bounds for inquiry in unbounded]
         rest: list[Callable[[], None]] = [inquiry.find_low_order_cuts for inquiry in uncut]
         for inquiry in self._inquiries:
@@ -93,6 +95,9 @@ class _Schedule:
         for section in [*result.unfinished]:
             spent = monotonic() - start
             seconds = share * (self._open_seconds() + spent) - spent
+            is_a_try = section in HEAD_STARTS and not (self._persistent or inquiry.is_compiled)
+            if is_a_try:
+                seconds = _HOPELESS_SECONDS if inquiry.lacks_probability else _TRY_SECONDS
             end = monotonic() + seconds
             try:
                 with budget(seconds), usual_effort(not self._insists_on(section)):
@@ -102,9 +107,12 @@ class _Schedule:
                     inquiry.make_exact()
                 del result.unfinished[section]
             except LimitError as error:
+                if is_a_try:  # its section will say what is missing
+                    del result.unfinished[section]
+                    continue
                 if self._is_no_limit_of_the_user(error):
                     result.unfinished[section] = command_message(error)
-                    if inquiry.has_part_of(section):
+                    if inquiry.can_do_without(section):
                         result.abridged[section] = result.unfinished.pop(section)
                     continue
                 timed_out = monotonic() >= end

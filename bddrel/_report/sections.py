@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._base.errors import BddrelError, ModelError
+from .._base.errors import BddrelError, ModelError, command_message
 from .._base.limits import checkpoint
 from .._base.options import current_options
 from .._base.proofs import compounded, proved_errors
@@ -123,13 +123,18 @@ class Inquiry:
         """Whether the system has its diagram."""
         return self._system._structure.if_compiled is not None
 
-    def has_part_of(self, section: str) -> bool:
-        """Return whether the report can do without the rest of an unfinished section."""
+    def can_do_without(self, section: str) -> bool:
+        """Return whether the report is of use although a section is unfinished."""
         result = self.result
         parts = {"cuts": result.cuts, "paths": result.paths, "importance": result.importance}
-        if section in parts:
-            return bool(parts[section])
-        return section in ("coherence", "what-if cuts", "curve") and bool(result.reliability)
+        is_extra = section in ("coherence", "cuts", "importance", "what-if cuts", "curve")
+        return bool(parts.get(section) or (is_extra and result.reliability))
+
+    @property
+    def lacks_cuts(self) -> bool:
+        """Whether a limit has stopped the cut sets, or none at all are known."""
+        result = self.result
+        return "cuts" in result.unfinished or ("cuts" in result.abridged and not result.cuts)
 
     def sections_from(self, section: str) -> list[str]:
         """Return `section` and the unfinished ones after it."""
@@ -326,7 +331,7 @@ class Inquiry:
                 picture = self._system.draw(kind, t=time, probabilities=figures, limit=limit)
             except BddrelError as error:
                 checkpoint()  # only a limit of the whole command leaves the section unfinished
-                reasons.append(str(error))
+                reasons.append(command_message(error))
             else:
                 return Diagram(picture.svg, picture.title)
         return Diagram(None, f"No diagram could be drawn: {reasons[0]}")

@@ -27,7 +27,7 @@ def simulate(monkeypatch):
         clock.now += min(seconds, limits.seconds_left() + 1e-9)
         limits.checkpoint()
 
-    def run(costs, time_limit):
+    def run(costs, time_limit, sections=SECTIONS):
         """Return each top's unfinished sections, the seconds that bounds got, and the total."""
         bounded = {}
 
@@ -46,7 +46,7 @@ def simulate(monkeypatch):
         monkeypatch.setattr(schedule, "Inquiry", Simulated)
         systems = {name: br.parse("a & b").with_data(0.5) for name in costs}
         with br.options(time_limit=time_limit):
-            results = schedule.gather(systems, Request(SECTIONS, with_data=True))
+            results = schedule.gather(systems, Request(sections, with_data=True))
         return {r.name: [*r.unfinished] for r in results if r.unfinished}, bounded, clock.now
 
     return run
@@ -85,3 +85,9 @@ def test_without_a_time_limit_bounds_get_ten_seconds(simulate):
 
 def test_a_section_that_does_not_fit_stops_no_other(simulate):
     assert simulate({"top": {"importance": TOO_LARGE}}, None)[:2] == ({"top": ["importance"]}, {})
+
+
+def test_without_a_time_limit_the_search_for_likely_sets_still_ends(simulate):
+    costs = {"top": {"likely cuts": math.inf}}
+    unfinished, _, total = simulate(costs, None, ["likely cuts", "cuts"])
+    assert unfinished == {} and total == pytest.approx(60, abs=0.1)
