@@ -164,6 +164,8 @@ def as_number(value: Any, what: str) -> Any:
     """Return a number of any type as a float, int, Fraction or Decimal."""
     if isinstance(value, float):
         return float(value)
+    if isinstance(value, np.timedelta64):  # which passes for an integer, in a unit of its own
+        raise ModelError(f"{what} must be a plain number, not {value!r}")
     if isinstance(value, numbers.Integral | np.bool_):
         return int(value)
     if isinstance(value, numbers.Rational):

@@ -14,7 +14,8 @@ from .._base.provenance import warn
 from .._distributions.laws import as_number
 from .._model.combine import Combination, Part, combined
 from .._model.event_tree import MAX_PATHS, Path, Tree
-from .._model.formula import Op
+from .._model.expansion import expanded
+from .._model.formula import Formula, Gate, Op, variable
 from .._probability.structure_function import StructureFunction
 
 _STATES = ("fails", "works")
@@ -60,6 +61,26 @@ def tree_of(
     model = combined(Combination(Op.AND, tuple(roots)))
     ends = _end_states(end_states, sequences)
     return Tree(name, model, tuple(barriers), tuple(paths), checked_frequency(frequency), ends)
+
+
+def warn_of_overlaps(tree: Tree) -> None:
+    """Check again the sequences that only their barriers' logic kept apart, after a change."""
+    if any(x.factor or any(s not in _STATES for _, s in x.states) for x in tree.paths):
+        return  # a file's forks keep its paths apart
+    model = tree.model
+    for first, second in _not_plainly_apart(tree.paths):
+        pair = tree.roots[first], tree.roots[second]
+        formula, roots = expanded(
+            model.logic, model.places, model.leaves, model.groups, model.excluded, pair
+        )
+        gates = (*formula.gates, Gate(Op.OR, tuple(roots)))
+        both = Formula(formula.n, gates, variable(formula.n + len(formula.gates)))
+        if StructureFunction(both).diagram.root != 1:
+            warn(
+                f"event tree {tree.name!r}: the sequences {tree.paths[first].sequence!r} and "
+                f"{tree.paths[second].sequence!r} can now both occur, so their sum counts twice"
+            )
+            break
 
 
 def checked_frequency(value: Any) -> Any:

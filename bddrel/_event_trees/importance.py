@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +15,14 @@ from .._base.kernels import Array
 from .._base.limits import limited
 from .._base.names import Name
 from .._bdd.conditionals import conditionals
+from .._bdd.probability import node_probabilities
+from .._importance.figures import as_decimals, many_digits
 from .._importance.fussell_vesely import CutUnions
 from .._importance.measures import MEASURES, ratio
+from .._model.data import Probabilities
 from .addends import Weighted
+
+_NEAR_UNDERFLOW = 1e-250
 
 
 class RiskImportance(Tabular):
@@ -33,13 +39,24 @@ class RiskImportance(Tabular):
         self, components: Sequence[Name], parts: Sequence[Weighted], others: Mapping[Name, Any]
     ) -> None:
         # `others` has the q of the components that are in no part's tree, where that is known.
-        self._components, self._parts = components, parts
+        self._components = components
         self._index = {name: place for place, name in enumerate(components)}
         is_exact = all(x.given.exact and not isinstance(x.weight, float) for x in parts)
         self._kind = object if parts and is_exact else float
+        self._parts, self._is_tiny = parts, False
+        self._add_up(others)
+        is_small = self._kind is float and self._total.max(initial=0) < _NEAR_UNDERFLOW
+        if is_small and any(map(_may_underflow, parts)):
+            with many_digits():
+                self._parts, self._kind, self._is_tiny = _in_decimals(parts), object, True
+                self._add_up({name: Decimal(float(q)) for name, q in others.items()})
+
+    def _add_up(self, others: Mapping[Name, Any]) -> None:
+        components, parts = self._components, self._parts
+        unknown = Decimal("NaN") if self._is_tiny else np.nan
         slope, gain, failed, working, both = np.zeros((5, len(components)), self._kind)
         self._qs: dict[int, Array] = {}
-        self._any_q = np.array([others.get(name, np.nan) for name in components], self._kind)
+        self._any_q = np.array([others.get(name, unknown) for name in components], self._kind)
         for part in {id(part.whole): part for part in parts}.values():
             self._any_q[self._all_places(part)] = part.whole.q
         total: Any = 0
@@ -83,6 +100,7 @@ class RiskImportance(Tabular):
         return self._qs[id(part.whole)]
 
     def _column(self, measure: str, values: Array) -> ByName:
+        values = values.astype(float) if self._is_tiny else values
         return ByName(
             dict(zip(self._components, values.tolist(), strict=True)), "component", measure
         )
@@ -92,11 +110,12 @@ class RiskImportance(Tabular):
     def fussell_vesely(self) -> ByName:
         """The frequency of the minimal cuts that hold each component, over F. It costs the most."""
         found = np.zeros(len(self._components), self._kind)
-        for part in self._parts:
-            unions = CutUnions(part.addend.structure.cuts(), *(x[None] for x in part.given))
-            for variable, place in enumerate(self._places(part)):
-                found[place] += part.weight * unions.containing(variable)[0]
-        return self._column("fussell_vesely", ratio(found, self._total))
+        with many_digits():
+            for part in self._parts:
+                unions = CutUnions(part.addend.structure.cuts(), *(x[None] for x in part.given))
+                for variable, place in enumerate(self._places(part)):
+                    found[place] += part.weight * unions.containing(variable)[0]
+            return self._column("fussell_vesely", ratio(found, self._total))
 
     def _table(self) -> Table:
         columns = [getattr(self, measure) for measure in MEASURES]
@@ -104,3 +123,20 @@ class RiskImportance(Tabular):
         rows.sort(key=lambda row: -np.nan_to_num(float(self.criticality[row[0]])))
         total = f" of {number_text(self._total[0])}" if rows else ""
         return Table(f"Importance for a total frequency{total}", ("component", *MEASURES), rows)
+
+
+def _may_underflow(part: Weighted) -> bool:
+    diagram, (p, q) = part.addend.structure.diagram, part.given
+    if not (part.weight and node_probabilities(diagram, p > 0, q > 0)[diagram.root, 0]):
+        return False  # it is truly 0
+    chances = np.minimum(p, q).astype(float)
+    return bool(np.log(chances[chances > 0]).sum() < np.log(_NEAR_UNDERFLOW))
+
+
+def _in_decimals(parts: Sequence[Weighted]) -> list[Weighted]:
+    wholes = {id(part.whole): part.whole for part in parts}
+    exact = {
+        key: Probabilities(*as_decimals(*(x.astype(float) for x in whole)))
+        for key, whole in wholes.items()
+    }
+    return [x._replace(weight=Decimal(float(x.weight)), whole=exact[id(x.whole)]) for x in parts]

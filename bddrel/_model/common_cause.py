@@ -255,6 +255,8 @@ def _alike(first: Law, second: Law | None) -> bool:
         return True
     if not (isinstance(first, Fixed) and isinstance(second, Fixed)):
         return False
+    if all(isinstance(law.q, Fraction) for law in (first, second)):
+        return False
     a, b = (np.array([law.p, law.q], float) for law in (first, second))
     return a.shape == b.shape and np.allclose(a, b, rtol=1e-12, atol=0)
 

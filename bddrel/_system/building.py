@@ -130,12 +130,7 @@ def k_out_of_n(k: int, *parts: Any) -> System:
             f"{alone} is the name of one component; for {k} out of {alone} components, write "
             f"k_out_of_n({k}, range({alone}))"
         )
-    elif isinstance(alone, tuple) and k > 1:
-        warn(
-            f"a tuple is the name of one component, so {k} of them can never work; "
-            "to use its members as parts, pass a list"
-        )
-    elif alone is not None and k > 1:
+    elif alone is not None and k > 1 and not (isinstance(alone, tuple) and len(alone) > 1):
         warn(f"{k} out of 1 part can never work")
     return System(Combination(Op.ATLEAST, inputs, operator.index(k)))
 
@@ -200,6 +195,8 @@ def sources(parts: tuple[Any, ...]) -> tuple[Part, ...]:
     """Return what a user's systems and names, or one list of them, stand for."""
     if len(parts) == 1 and _lists_parts(parts[0]):
         parts = tuple(parts[0])
+    elif len(parts) == 1 and isinstance(parts[0], tuple) and len(parts[0]) > 1:
+        warn("a tuple is the name of one component; to use its members as parts, pass a list")
     return tuple([part._source if isinstance(part, System) else as_name(part) for part in parts])
 
 

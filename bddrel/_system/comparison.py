@@ -12,10 +12,14 @@ from .._base.display import ByName, Table, Tabular
 from .._base.errors import ModelError, naming
 from .._base.limits import limited
 from .._base.names import Name
+from .._bdd.probability import probability
 from .._cut_sets.difference import counterparts, cuts_only_of
 from .._cut_sets.family import SetFamily
+from .._importance.figures import as_decimals, many_digits
 from .._model import data
 from .system import System
+
+_SMALL, _NEAR_UNDERFLOW = 1e-100, 1e-300
 
 
 class Comparison(Tabular):
@@ -37,14 +41,23 @@ class Comparison(Tabular):
         self._systems = before, after
         t = data.times_in_step(t, before._model, after._model)
         with naming("before"):
-            self.before, old = before.unreliability(t=t), _each_q(before, t)
+            self.before, old = before.unreliability(t=t), _each_pair(before, t)
         with naming("after"):
-            self.after, new = after.unreliability(t=t), _each_q(after, t)
+            self.after, new = after.unreliability(t=t), _each_pair(after, t)
         self.ratio = _ratio(self.after, self.before)
+        is_small = np.any(np.less(self.before, _SMALL) & np.less(self.after, _SMALL))
+        if is_small and (_may_underflow(self.before, old) or _may_underflow(self.after, new)):
+            with many_digits():
+                ratio = _ratio(_in_many_digits(after, t), _in_many_digits(before, t))
+            self.ratio = np.asarray(ratio, float) if np.ndim(ratio) else float(ratio)
         names = counterparts(before._model, after._model)
-        new = {names.get(name, name): q for name, q in new.items()}
+        new = {names.get(name, name): pair for name, pair in new.items()}
         pairs = {name: (old.get(name), new.get(name)) for name in old | new}
-        changed = {name: pair for name, pair in pairs.items() if not _is_same(*pair)}
+        changed = {
+            name: (first and first[1], second and second[1])
+            for name, (first, second) in pairs.items()
+            if not _is_same(first, second)
+        }
         self.changed: Mapping[Name, Any] = ByName(changed, "component", "q before, q after")
 
     @cached_property
@@ -105,16 +118,39 @@ def _cuts_only_of(one: System, other: System) -> SetFamily:
     return cuts_only_of(one._model, other._model)
 
 
-def _each_q(system: System, t: Any) -> dict[Name, Any]:
+def _each_pair(system: System, t: Any) -> dict[Name, tuple[Any, Any]]:
+    """Return each component's p and q."""
     given = data.probabilities(system._model, t=t)
-    return {name: given.shaped(given.q[..., i]) for i, name in enumerate(system.components)}
+    return {
+        name: (given.shaped(given.p[..., i]), given.shaped(given.q[..., i]))
+        for i, name in enumerate(system.components)
+    }
 
 
 def _is_same(old: Any, new: Any) -> bool:
-    """Compare two values of q, allowing for the rounding between a p and a q that mean the same."""
+    """Compare two pairs, allowing for the rounding between a p and a q that mean the same."""
     if old is None or new is None:
         return False
-    return bool(np.allclose(np.asarray(old, float), np.asarray(new, float), rtol=1e-14, atol=0))
+    if all(np.asarray(pair[1]).dtype.hasobject for pair in (old, new)):
+        return bool(np.all(old[1] == new[1]))
+    (old_p, old_q), (new_p, new_q) = np.asarray(old, float), np.asarray(new, float)
+    # Where q is 1 but for rounding, only p can tell.
+    tells = np.maximum(old_p, new_p) < 1e-13
+    return bool(np.allclose(np.where(tells, old_p, old_q), np.where(tells, new_p, new_q), 1e-14, 0))
+
+
+def _in_many_digits(system: System, t: Any) -> Any:
+    """Return the unreliability as decimals, which do not underflow."""
+    p, q = (np.asarray(x, float) for x in data.probabilities(system._model, t=t))
+    return np.asarray(probability(system._structure.diagram, *as_decimals(p, q), 0), object)[()]
+
+
+def _may_underflow(value: Any, pairs: Mapping[Name, Any]) -> bool:
+    if np.asarray(value).dtype.hasobject or not np.any(small := np.less(value, _NEAR_UNDERFLOW)):
+        return False
+    rarer = (np.minimum(*pair) for pair in pairs.values())
+    least = sum(np.log(np.where(x > 0, x, 1)) for x in rarer)
+    return bool(np.any(small & (least < np.log(_NEAR_UNDERFLOW))))
 
 
 def _ratio(after: Any, before: Any) -> Any:

@@ -14,7 +14,7 @@ from .._base.figures import counted
 from .._base.limits import limited
 from .._base.names import Name, brief_list, suggestion
 from .._event_trees import sequences as solving
-from .._event_trees.building import checked_frequency
+from .._event_trees.building import checked_frequency, warn_of_overlaps
 from .._model import data
 from .._model.editing import checked_houses, with_houses, with_states
 from .._model.event_tree import Tree, flavours_of
@@ -294,8 +294,9 @@ class EventTree:
         if hasattr(states, "items") and len(named := dict(states.items())) == len(states):
             copies = {name: flavours_of(name, model) or [name] for name in named}
             states = {copy: named[name] for name in named for copy in copies[name]}
-        return self._with(with_states(model, states))
+        return self._with_logic(with_states(model, states))
 
+    @limited
     def with_house_events(self, values: Mapping[str, bool]) -> EventTree:
         """Return the tree with house events switched. A path that sets one keeps its own value.
 
@@ -317,7 +318,7 @@ class EventTree:
         {'loss': 1.0}
         """
         model = self._tree.model
-        return self._with(with_houses(model, checked_houses(values, model.houses)))
+        return self._with_logic(with_houses(model, checked_houses(values, model.houses)))
 
     @limited
     def draw(self, p: Any = None, *, q: Any = None, t: Any = None, limit: int = 64) -> Picture:
@@ -394,6 +395,10 @@ class EventTree:
 
     def _with(self, model: Model) -> EventTree:
         return EventTree(replace(self._tree, model=model))
+
+    def _with_logic(self, model: Model) -> EventTree:
+        warn_of_overlaps((changed := self._with(model))._tree)
+        return changed
 
     def __repr__(self) -> str:
         sizes = counted(len(self.sequences), "sequence"), counted(len(self.barriers), "barrier")

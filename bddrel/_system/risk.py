@@ -24,6 +24,7 @@ from .._model import data
 from .._model.event_tree import Tree
 from .._model.formula import FALSE, Formula
 from .._model.model import Model
+from .._model.symbols import has_symbols
 from .._probability.structure_function import StructureFunction
 from .event_trees import EventTree
 
@@ -207,6 +208,8 @@ class Risk:
         rows = [(tree, name, solving.plain(x)) for tree, name, x in self._rows(p, q, t)]
         if any(hasattr(x, "shape") for *_, x in rows):
             raise ModelError("a table needs one time and one value for each component, not a batch")
+        if has_symbols([x for *_, x in rows]):
+            raise ModelError("sequences are ranked by numbers, not SymPy expressions")
         total = sum(x for *_, x in rows)
         ranked = [
             (
@@ -336,6 +339,11 @@ def risk(
             or f"; there {'are' if known else 'is'} {brief_list(known) or 'none'}"
         )
         raise ModelError(f"no sequence has the end state {end_state!r}{hint}")
+    ends = [tree.end_states for tree in whole._trees]
+    if any(end_state in states for found in ends for states in found.values()) and any(
+        end_state not in found.get(str(end_state), [end_state]) for found in ends
+    ):
+        warn(f"the sequence {end_state!r} counts by its name, though it has another end state")
     check_agreement([tree.model for tree in whole._trees])
     return whole
 

@@ -18,6 +18,7 @@ from .._model.model import Model
 from .system import System
 
 _SHORT_DECIMAL_DIGITS = 12
+_ROUNDING_STEPS = 4  # of a little arithmetic, such as a share of the capacity
 _SIMPLE_DENOMINATOR = 10_000
 
 
@@ -60,7 +61,7 @@ def threshold(weights: Mapping[Name, Any] | Iterable[Any], demand: Any) -> Syste
     """Return the system that works when the working components' weights reach `demand`.
 
     The sums are exact. A float counts as the short decimal or simple fraction that it stands for,
-    so 0.1 and 0.7 reach 0.8, and three times 1/3 reaches 1.
+    so 0.1 and 0.7 reach 0.8, three times 1/3 reaches 1, and 55 reaches ``0.55 * 100``.
 
     Parameters
     ----------
@@ -174,4 +175,8 @@ def _meant(value: Any, what: str) -> Fraction:
         simple = Fraction(value).limit_denominator(_SIMPLE_DENOMINATOR)
         if float(simple) == value:
             return simple
+        short = Decimal(f"{value:.{_SHORT_DECIMAL_DIGITS}g}")
+        steps = abs(float(short) - value) / math.ulp(value)
+        if steps <= _ROUNDING_STEPS and not value.is_integer():
+            return Fraction(short)
     return Fraction(written)

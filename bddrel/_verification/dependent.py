@@ -11,6 +11,7 @@ from .._base.errors import ModelError
 from .._base.kernels import Array
 from .._base.limits import checkpoint
 from .._distributions.laws import probability_and_complement
+from .._model.labelled import aligned
 from .._model.model import Model
 from .._model.simulate import simulate
 from .._model.symbols import has_symbols
@@ -57,6 +58,8 @@ def _checked_state(model: Model, state: Any) -> tuple[Any, ...]:
     names = model.components
     if not isinstance(state, tuple) or len(state) != len(names):
         raise ModelError(f"a state must be a tuple of {len(names)} zeros and ones, not {state!r}")
+    if hasattr(state, "_fields") and (labelled := aligned(model, state, "a state")):
+        state = tuple(labelled.values[place] for place in range(len(names)))
     for name, value in zip(names, state, strict=True):
         if value not in (0, 1):
             raise ModelError(f"in state {state!r}, component {name!r} must be 0 or 1")

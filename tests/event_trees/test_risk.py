@@ -157,3 +157,23 @@ def test_a_component_that_plays_no_part_has_its_own_q_as_diagnostic_importance()
     found = br.risk(trees, "harm").importance().diagnostic
     assert (found["a"], found["b"]) == close((1, 0.3)) and math.isnan(found["c"])
     assert br.risk(trees, "harm").importance(q={"c": 0.2}).diagnostic["c"] == close(0.2)
+
+
+def test_a_frequency_too_small_for_a_float_still_has_its_ratios():
+    trees = [losing("fire", br.parallel("a", "b")), losing("leak", br.parallel("a", "c"))]
+    found = br.risk(trees).importance(q={"a": 1e-200, "b": 1e-200, "c": 3e-200})
+    for measure in (found.criticality, found.diagnostic, found.fussell_vesely):
+        assert dict(measure) == close({"a": 1, "b": 0.25, "c": 0.75})
+    assert (found.raw["b"], found.rrw["c"]) == close((0.25e200, 4))
+    assert "0.75" in repr(found)
+
+
+def test_a_sequence_named_like_an_end_state_of_others_gets_a_warning():
+    ways, ends = {"loss": {"A": 1}, "worse": {"A": 0}}, {"loss": "minor", "worse": "loss"}
+    with pytest.warns(UserWarning, match="'loss' counts by its name"):
+        br.risk(br.event_tree("fire", {"A": br.event("a", 0.1)}, ways, 1, ends), "loss")
+
+
+def test_symbols_cannot_be_ranked():
+    with pytest.raises(br.ModelError, match="SymPy"):
+        br.risk(fire()).to_pandas(q=pytest.importorskip("sympy").Symbol("q"))

@@ -1,6 +1,7 @@
 """Event trees written in Python."""
 
 import pickle
+import warnings
 import xml.etree.ElementTree as ET
 from fractions import Fraction
 
@@ -151,3 +152,14 @@ def test_a_name_with_brackets_is_no_copy_of_another(name, expected):
     assert tree.condition({name: 0}).probabilities()["loss"] == pytest.approx(expected)
     expected = 0.09 if name == "pump" else 0.02
     assert tree.condition({name: 1}).probabilities()["loss"] == pytest.approx(expected)
+
+
+def test_a_change_that_makes_sequences_overlap_gets_a_warning():
+    a = br.event("a", 0.1)
+    barriers = {"A": br.gate("on", "or", a, br.house_event("H")), "B": br.gate("off", "not", a)}
+    tree = br.event_tree("start", barriers, {"x": {"A": 0}, "y": {"B": 0}})
+    for change in (lambda: tree.with_house_events({"H": True}), lambda: tree.condition({"on": 0})):
+        with pytest.warns(UserWarning, match="'x' and 'y' can now both occur"):
+            change()
+    with warnings.catch_warnings(action="error"):
+        assert tree.condition({"a": 0}).probabilities() == {"x": 1, "y": 0}

@@ -106,3 +106,12 @@ def test_the_families_are_lazy_and_pickle():
     for copy in (pickle.loads(pickle.dumps(change)), change):
         assert (set(copy.cuts_gained), set(copy.cuts_lost)) == ({frozenset({"CCF[a, b]"})}, set())
     assert not br.compare(pair.with_data(q=0.1), pair.with_data(q=0.2)).cuts_gained
+
+
+def test_tiny_probabilities_are_told_apart():
+    pair = br.parallel("a", "b")
+    change = br.compare(pair.with_data(q=1e-200), pair.with_data(q=[[1e-190], [0], [1e-200]]))
+    assert change.ratio == pytest.approx([1e20, 0, 1], rel=1e-12, abs=0)
+    assert br.compare(pair.with_data(q=0.5), pair.with_data(q=1e-200)).ratio == 0
+    change = br.compare(pair.with_data(p=1e-20), pair.with_data(p=[1e-20, 1e-17]))
+    assert list(change.changed) == ["b"]

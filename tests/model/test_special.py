@@ -115,3 +115,9 @@ def test_coherent_systems_of_order_six():
 def test_bad_or_oversized_input_is_refused(job, error, words):
     with pytest.raises(error, match=words):
         job()
+
+
+def test_a_demand_that_was_computed_is_met_by_the_weight_that_it_means():
+    assert br.threshold([55, 45], 0.55 * 100).reliability(0.5) == 0.5
+    assert br.threshold([0.1, 0.2], 0.1 + 0.2).reliability(0.5) == 0.25
+    assert br.threshold([55, 45], 55 + 1e-12).reliability(0.5) == 0.25

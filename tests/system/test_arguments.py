@@ -10,7 +10,9 @@ def test_negation_keeps_the_order_that_vectors_follow():
 
 
 def test_a_tuple_is_a_name_unless_it_holds_a_system():
-    assert br.series(("a", "b")).components == (("a", "b"),)
+    assert br.series([("a", "b")]).components == (("a", "b"),)
+    with pytest.warns(UserWarning, match="pass a list"):
+        assert br.series(("a", "b")).components == (("a", "b"),)
     assert br.series((br.component("a"), "b")).components == ("a", "b")
 
 

@@ -5,6 +5,7 @@ import itertools
 import pickle
 import warnings
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -217,3 +218,22 @@ def test_a_series_of_times_follows_the_cases_in_every_measure():
         (br.risk([losing("f", worn), losing("g", pair)]).frequency(t=labelled), (1 + q) * failed),
     ):
         assert found == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_fields_of_a_joint_state_are_labels():
+    joint = {Row(c=0, b=1, a=1): 0.75, Row(c=1, b=1, a=0): 0.25}
+    assert SYSTEM.reliability_dependent(joint) == 0.75
+
+
+@pytest.mark.parametrize("unit", ["ns", "D"])
+def test_a_span_of_time_is_no_number(unit):
+    with pytest.raises(br.ModelError, match="plain number"):
+        br.ProofTested(1e-3, np.timedelta64(365, unit))
+
+
+def test_a_lone_tuple_of_parts_gets_a_warning():
+    for make in (br.series, br.parallel, partial(br.k_out_of_n, 1), partial(br.gate, "G", "and")):
+        with pytest.warns(UserWarning, match="a tuple is the name of one component"):
+            make(SYSTEM.components)
+        with warnings.catch_warnings(action="error"):
+            make([("u", "v")]), make(("u", "v"), ("v", "w"))
