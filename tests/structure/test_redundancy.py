@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import bddrel as br
+from tests.clock import ticking
 from tests.support import cases, unequal
 
 JOINED = {"parallel": lambda a, b: 1 - (1 - a) * (1 - b), "series": lambda a, b: a * b}
@@ -40,7 +41,7 @@ def test_copies_keep_the_order_the_data_and_the_gates():
 @pytest.mark.parametrize("level", ["component", "system"])
 def test_limits_are_kept(level):
     system = br.series("a", "b")
-    with br.options(time_limit=0.02), pytest.raises(br.LimitError, match="time limit"):
+    with ticking(1), br.options(time_limit=20), pytest.raises(br.LimitError, match="time limit"):
         system.with_redundancy(level, 300_000)
     with pytest.raises(br.LimitError, match="memory"):
         system.with_redundancy(level, 10**12)
