@@ -175,6 +175,10 @@ class _Data:
 
     def _laid_over(self, model: Model) -> Model:
         laws = {name: law for name, law in self._laws.items() if name in model.places}
+        for group in model.groups:  # rows that only repeat the members' data set no new total
+            if group.is_unchanged_by(laws, model.laws):
+                for member in group.members:
+                    laws.pop(member, None)
         labels = {name: label for name, label in self._labels.items() if name in model.places}
         return replace(with_laws(model, laws), labels={**model.labels, **labels})
 

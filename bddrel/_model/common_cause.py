@@ -137,6 +137,11 @@ class Group:
             return self._with(total=total, given=())
         return self._with(given=tuple(pair for pair in self.given if pair[0] not in changed))
 
+    def is_unchanged_by(self, new: Mapping[Name, Law], old: Mapping[Name, Law]) -> bool:
+        """Return whether `new` gives no common event a law, and no member another total."""
+        same = (_alike(new[name], old.get(name)) for name in self.members if name in new)
+        return all(same) and not any(name in new for name in self.events)
+
     def with_given(self, laws: Mapping[Name, Law]) -> Group:
         """Return the group with a law for each of its events, in place of a total."""
         return self._with(total=None, given=tuple(laws.items()))

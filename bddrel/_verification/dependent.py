@@ -59,7 +59,7 @@ def _checked_state(model: Model, state: Any) -> tuple[Any, ...]:
     if not isinstance(state, tuple) or len(state) != len(names):
         raise ModelError(f"a state must be a tuple of {len(names)} zeros and ones, not {state!r}")
     if hasattr(state, "_fields") and (labelled := aligned(model, state, "a state")):
-        state = tuple(labelled.values[place] for place in range(len(names)))
+        return _checked_state(model, tuple(labelled.values[place] for place in range(len(names))))
     for name, value in zip(names, state, strict=True):
         if value not in (0, 1):
             raise ModelError(f"in state {state!r}, component {name!r} must be 0 or 1")

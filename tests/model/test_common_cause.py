@@ -153,3 +153,11 @@ def test_a_group_that_is_written_out_has_no_dual():
             written.dual()
     found = pair.dual().cut_representation().unreliability()
     assert found == pytest.approx(1 - 0.99 * 0.91**2, rel=1e-12, abs=0)
+
+
+def test_a_listing_that_is_read_back_leaves_the_common_events_alone(tmp_path):
+    pair = br.parallel("a", "b").with_common_cause(["a", "b"], beta=0.1).with_data(q=0.1)
+    alone = pair.with_data(q={"a": 0.2}).condition({"b": 0})
+    alone.data().save(tmp_path / "data.csv")
+    found = alone.with_data(table=tmp_path / "data.csv").unreliability()
+    assert found == pytest.approx(1 - 0.99 * 0.82, rel=1e-12, abs=0)
