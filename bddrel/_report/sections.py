@@ -280,15 +280,16 @@ class Inquiry:
 
     def _sets(self, kind: str, max_order: int | None, count: bool = True) -> Sets:
         system, request, time = self._system, self._request, self.result.time
-        if (known := self._families.get((kind, max_order))) is None:
+        family, listed = self._families.get((kind, max_order), (None, None))
+        if family is None:
             family = listing.minimal_sets(system, kind, max_order, request.cut_off, time)
-            if self._given is not None:
-                listed = listing.most_probable(system, family, kind, request.listed, time)
-            else:
-                listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
-            known = self._families[kind, max_order] = family, listed
-        by_order = known[0].count_by_order() if count else None
-        return Sets(by_order, known[1], self._given is not None, max_order, request.cut_off)
+        by_order = family.count_by_order() if count else None
+        if listed is None and self._given is not None:
+            listed = listing.most_probable(system, family, kind, request.listed, time)
+        elif listed is None:
+            listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
+        self._families[kind, max_order] = family, listed
+        return Sets(by_order, listed, self._given is not None, max_order, request.cut_off)
 
     def _mean(self) -> Mean:
         system, time = self._system, self.result.time or 0.0

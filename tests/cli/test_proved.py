@@ -117,7 +117,7 @@ def test_bounds_that_stop_closing_serve_if_near(
         return type("Inexact", (), {"exact": None})
 
     monkeypatch.setattr(closing.Brackets, "improve", stuck)
-    monkeypatch.setattr("bddrel._probability.routes.Routes.by_elimination", lambda *_: None)
+    monkeypatch.setattr("bddrel._probability.elimination.Elimination.beats", lambda *_: False)
     monkeypatch.setattr("bddrel._report.sections.Inquiry.find_bounds", lambda _: None)
     ran = run("analyze", path, "--only", "probability", "--json")
     assert ran.status == (0 if settles else 3)
