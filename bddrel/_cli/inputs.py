@@ -172,4 +172,7 @@ def named(word: str, names: Collection[Name], option: str, what: str) -> Name:
         for name, text in spelled.items():
             if word in (text, isinstance(name, tuple) and text.replace(", ", ",")):
                 return name
+    edges = [x for x in names if isinstance(x, tuple) and "-".join(map(str, x)) == word]
+    if len(edges) == 1:  # as a data table writes it
+        return edges[0]
     raise ModelError(f"{option}: the model has no {what} {word!r}{suggestion(word, names)}")

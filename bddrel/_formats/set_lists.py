@@ -23,6 +23,13 @@ _TOKEN = re.compile(
     rf"#.*|{QUOTED}|[,;{{}}]|(?P<words>{_WORD}(?:\s++(?![#{OPENING_QUOTES}]){_WORD})*+)"
 )
 _ESCAPE = re.compile(r"\\\\|\\x(?!0[aA])[0-9a-f]{2}|\\u[0-9a-f]{4}|\\U[0-9a-f]{8}")
+_HEADING = re.compile(
+    r"(?i)(?:order|total|size) [0-9]+|end|(?:min(?:imal)? )?(?:cut|path)(?:s| ?sets?)"
+    r"|(?:no|id|rank|order|prob|probability)(?: (?:order|prob|probability))* "
+    r"(?:(?:basic )?events?|components?|(?:cut|path) ?sets?)"
+)
+# A negation, a sum or a probability.
+_NOT_JUST_A_NAME = re.compile(r"(?<!\S)(?:[-/\\!¬]\w\S*|(?i:not) \S+|\w+\+\w\S*|[0-9.]+%|\.[0-9]+)")
 _OPERATOR = re.compile(r"[&|~^*∐()\[\]]")
 
 
@@ -58,7 +65,33 @@ def read_sets(text: str, source: str, kind: str) -> Model:
     ]
     if not terms:
         raise ModelError(f"{source}: the file holds no sets")
+    _warn_of_other_layouts(lines, source)
+    for number, line in enumerate(text.split("\n")[header:], header + 1):
+        if (later := _HEADER.match(line)) and f"{later['kind'].lower()}s" != kind:
+            warn(f"{source}, line {number}: all sets are read as {kind}, in spite of this line")
     return builder.model(builder.gate(outer, terms))
+
+
+def _warn_of_other_layouts(lines: list[tuple[str, list[re.Match[str]]]], source: str) -> None:
+    """Other tools list sets with numbers, headings or signs, which all pass for names here."""
+    rows = [
+        (place, words)
+        for place, tokens in lines
+        if (words := [word for token in tokens for word in (token["words"] or "").split()])
+    ]
+    advice = "a line holds only the names of one set; put an odd name in quotes"
+    for place, words in rows:
+        checkpoint()
+        line = " ".join(words)
+        if odd := _HEADING.fullmatch(line) or _NOT_JUST_A_NAME.search(line):
+            return warn(f"{place}: {odd[0][:40]!r} is read as a name, or as names; {advice}")
+        if len(words) > 2 and {*words} <= {"0", "1"}:
+            return warn(f"{place}: 0 and 1 are read as names, and not as a matrix; {advice}")
+    firsts, others = [words[0] for _, words in rows], (x for _, words in rows for x in words[1:])
+    counts = len(rows) > 1 and all(word == str(n) for n, word in enumerate(firsts, 1))
+    if counts and all(words[1:] for _, words in rows) and not any(map(str.isdigit, others)):
+        warn(f"{source}: the numbers that begin the lines are read as components; {advice}")
+    return None
 
 
 def _unescaped(text: str, source: str) -> str:

@@ -191,3 +191,32 @@ def test_sequences_state_their_time_and_units(tmp_path):
     assert "are per year" in run("sequences", path, "--frequencies", table, "--csv").err
     data = write(tmp_path / "d.csv", "component,rate (FIT)\na,200")
     assert "converted from FIT" in run("sequences", path, "--data", data, "--time", 1000).err
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("1 a b\n2 c d", "numbers that begin the lines"),
+        ("order,components\n1,a", "line 1: 'order components'"),
+        ("a\nOrder 2\nb c", "line 2: 'Order 2'"),
+        ("a /b", "'/b'"),
+        ("a not b", "'not b'"),
+        ("a+b", "'a+b'"),
+        ("a,b,50%", "'50%'"),
+        ("1 0 1\n0 1 1", "not as a matrix"),
+        ("a b\n# Minimal path sets\na\nb", "line 2: all sets are read as cuts"),
+    ],
+)
+def test_sets_as_other_tools_list_them(tmp_path, text, said):
+    assert said in analyzed(write(tmp_path / "m.cuts", text), "--q", 0.1).err
+
+
+@pytest.mark.parametrize("text", ["1 4\n2 5", 'a "/b"\nc-1 d', "a b\n# cut sets\nc d"])
+def test_plain_sets_get_no_warning(tmp_path, text):
+    ran = analyzed(write(tmp_path / "m.cuts", text), "--q", 0.1)
+    assert (ran.system["unreliability"], ran.err) == (pytest.approx(1 - 0.99**2), "")
+
+
+def test_an_option_names_an_edge_as_a_table_does(tmp_path):
+    links = write(tmp_path / "l.csv", "from,to,p\nA,B,0.9\nB,C,0.8")
+    assert analyzed(links, "--q", "A-B=0.5").system["unreliability"] == pytest.approx(0.6)
