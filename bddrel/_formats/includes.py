@@ -38,6 +38,9 @@ class _Resolver:
         pending = [document.root]
         while pending:
             parent, children = pending.pop(), list[Element]()
+            for element in (parent, *parent):
+                if "xml:base" in element.attrib and "include" in map(_local, element.iter()):
+                    raise document.error(element, "xml:base is not supported; put it in each href")
             for child in parent:
                 if _local(child) == "include":
                     children += self._content(document, child, path, chain)

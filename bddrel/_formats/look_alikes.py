@@ -1,7 +1,7 @@
 """Names that differ only in case or spacing, and so are often one thing written in two ways."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 
 from .._base.provenance import merged, recording, warn
@@ -31,6 +31,17 @@ def warn_of_look_alikes(names: Iterable[Hashable], source: str, what: str) -> No
         warn(
             f"{source}: {', '.join(pairs[:_MOST_SHOWN])}{more} differ only in case or spacing, but "
             f"are read as different {what}; if they are one, spell them alike"
+        )
+
+
+def warn_of_near_misses(
+    listed: Collection[Hashable], used: Collection[Hashable], source: str, what: str
+) -> None:
+    """Warn if a `listed` name is not `used`, but looks like one that is."""
+    if unused := {_key(name): name for name in {*listed} - {*used}}:
+        pairs = ((unused.get(_key(name)), name) for name in used)
+        warn_of_look_alikes(
+            (x for pair in pairs if pair[0] is not None for x in pair), source, what
         )
 
 

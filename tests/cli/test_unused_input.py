@@ -220,3 +220,55 @@ def test_plain_sets_get_no_warning(tmp_path, text):
 def test_an_option_names_an_edge_as_a_table_does(tmp_path):
     links = write(tmp_path / "l.csv", "from,to,p\nA,B,0.9\nB,C,0.8")
     assert analyzed(links, "--q", "A-B=0.5").system["unreliability"] == pytest.approx(0.6)
+
+
+def workbook(path, **sheets):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ([["All rates are in FIT"]], "'FIT' in another sheet"),
+        ([["Mission time (h)", 24]], "'Other': left out"),
+        ([["group", "members", "beta"], ["G", "a, b", 0.1]], "'Other': left out"),
+        ([["bus", "outage"], [1, 0.5]], "'Other': left out"),
+    ],
+)
+def test_what_another_sheet_says(tmp_path, rows, said):
+    workbook(tmp_path / "d.xlsx", Data=[["name", "rate"], ["a", 2], [1, 3]], Other=rows)
+    assert said in analyzed("--expr", "a | 1", "--data", tmp_path / "d.xlsx", "--time", 1).err
+
+
+def test_units_in_the_comment_or_the_format_of_a_cell(tmp_path):
+    path = tmp_path / "d.xlsx"
+    book = workbook(path, Data=[["name", "mttf"], ["a", 2]])
+    assert not analyzed("--expr", "a", "--data", path, "--time", 1).err
+    book["Data"]["B1"].comment = pytest.importorskip("openpyxl.comments").Comment("in years", "")
+    book["Data"]["B2"].number_format = '0 "khr"'
+    book.save(path)
+    said = analyzed("--expr", "a", "--data", path, "--time", 1).err
+    assert "'in years' in a cell's comment" in said
+    assert "'khr' in the format of mttf" in said
+
+
+def test_a_misspelt_member_of_a_common_cause_group(tmp_path):
+    members = tag("members", tag("basic-event", name="A"), tag("basic-event", name="B"))
+    parts = members, tag("distribution", number(0.1)), tag("factor", number(0.1))
+    group = tag("define-CCF-group", *parts, name="G", model="beta-factor")
+    path = fault_tree(tmp_path / "m.xml", {"top": ["ab"]}, {"a": 0.1, "b": 0.1}, extra=group)
+    assert "'A' and 'a', 'B' and 'b' differ only in case" in analyzed(path).err
+
+
+def test_an_include_does_not_pass_over_its_base(tmp_path):
+    write(tmp_path / "data.xml", "<opsa-mef/>")
+    include = '<xi:include xml:base="other/" href="data.xml"/>'
+    path = fault_tree(tmp_path / "m.xml", {"top": ["a"]}, {"a": 0.1}, extra=include)
+    assert "xml:base is not supported" in analyzed(path).err

@@ -17,6 +17,7 @@ from ..._model.builder import Builder
 from ..._model.editing import in_order, with_groups
 from ..._model.model import Model
 from ..contents import Contents
+from ..look_alikes import warn_of_near_misses
 from ..xml_tree import Document
 from .constants import constant_law
 from .definitions import EVENT_TREE_KINDS, Definition, Definitions
@@ -137,6 +138,7 @@ class Data:
         )
         if not self._groups:
             return model
+        warn_of_near_misses(self._groups, names, top.document.source, "events")
         groups = {group.name: group for name in names if (group := self._groups.get(name))}
         try:
             return with_groups(model, groups.values())

@@ -30,8 +30,14 @@ def read_sheets(path: FilePath) -> list[Sheet]:
 
 def find_tables(sheets: Iterable[Sheet], layout: Layout) -> list[Table]:
     """Return the table of each visible sheet that has a header of this layout."""
-    found = (find_table(sheet, layout) for sheet in sheets if not sheet.hidden)
-    return [table for table in found if table]
+    found = {sheet: find_table(sheet, layout) for sheet in sheets if not sheet.hidden}
+    tables = [table for table in found.values() if table]
+    for sheet in (sheet for sheet, table in found.items() if tables and not table):
+        top = itertools.islice(sheet.rows(), _MOST_ROWS_ABOVE_HEADER)
+        legend = [cell for _, cells in top if sum(map(bool, cells)) <= 2 for cell in cells if cell]
+        for table in tables:
+            table.asides += [("in another sheet", text) for text in legend]
+    return tables
 
 
 def holds(sheets: Iterable[Sheet], layout: Layout) -> bool:
@@ -46,8 +52,12 @@ def mention_other_sheets(
     read = [table.sheet for table in used]
     for sheet in sheets:
         if sheet not in read:
-            rows = (cells for _, cells in sheet.rows() if sum(map(bool, cells)) > 1)
-            matters = any(c in names and not c.isdigit() for cells in rows for c in cells)
+            rows = [cells for _, cells in sheet.rows() if sum(map(bool, cells)) > 1]
+            words = (x.strip() for cells in rows for c in cells for x in (c, *re.split("[,;]", c)))
+            matters = any(
+                (x in names and not x.isdigit()) or plain(x).startswith("missiontime")
+                for x in words
+            ) or (len(rows) > 1 and all(cells[0] in names for cells in rows[1:]))
             cause = "it is hidden" if sheet.hidden else "it has no header that is needed here"
             (warn if matters else note)(f"{sheet.source}: left out, since {cause}")
 
@@ -97,6 +107,7 @@ def find_table(sheet: Sheet, layout: Layout) -> Table | None:
     fill(table, rows, delimiter)
     for _, cells in itertools.takewhile(lambda row: row[0] < line, sheet.rows(delimiter)):
         table.asides += [("above the header", text) for text in (*cells, " ".join(cells)) if text]
+    table.asides += [("in a cell's comment", text) for text in sheet.comments]
     table.asides.append(("in the sheet's name", sheet.source.partition(", sheet ")[2].strip("'")))
     return table
 

@@ -285,7 +285,11 @@ class Row:
 
     def _parsed(self, word: str, column: str) -> Decimal:
         table, place = self.table, self.table.columns[column]
-        if not isinstance(self.cells[place], Number):
+        if isinstance(cell := self.cells[place], Number):
+            if not is_no_unit(cell.shown_with):
+                problem = f"{cell.shown_with!r} in the format of {column} is no known unit"
+                self.warn_once("format", f"{problem}, and was left out")
+        else:
             if word == "0" and table.split_numbers and self._is_fraction(place + 1):
                 raise self.error(
                     f"{column} may be 0 or 0,{self.cells[place + 1]}; write it with a decimal "

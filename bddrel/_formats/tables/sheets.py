@@ -19,6 +19,8 @@ Line: TypeAlias = tuple[int, list[str]]
 class Number(str):
     """A cell that was stored as a number, so that its point is surely a decimal point."""
 
+    shown_with = ""  # the text of its format, if that is no known unit
+
 
 class Unreadable(str):
     """A cell with no usable value. Its text says why, for the error if the cell is needed."""
@@ -33,6 +35,7 @@ class Sheet:
     hidden: bool = False
     hidden_lines: Set[int] = frozenset()
     struck_lines: Set[int] = frozenset()  # those whose first filled cell is struck through
+    comments: Sequence[str] = ()  # those of the whole workbook
 
     @property
     def delimiters(self) -> Sequence[str]:

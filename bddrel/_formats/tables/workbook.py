@@ -31,6 +31,7 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             stale = _check_archive(archive, source)
+            comments = _comments(archive)
         openpyxl = require("openpyxl", "excel")
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, never of values
             book = openpyxl.load_workbook(
@@ -38,7 +39,7 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
             )
             if len(book.sheetnames) < _sheets_listed(data):
                 raise ValueError("a sheet is missing")
-            reader = _Reader(source, stale)
+            reader = _Reader(source, stale, comments)
             return [sheet for sheet in map(reader.sheet, book.worksheets) if sheet.lines]
     except (BddrelError, MemoryError):
         raise
@@ -66,6 +67,13 @@ def _check_archive(archive: zipfile.ZipFile, source: str) -> bool:
     return stale
 
 
+def _comments(archive: zipfile.ZipFile) -> list[str]:
+    """Return the pieces of text in the comments of cells, which a read-only workbook leaves out."""
+    parts = (name for name in archive.namelist() if name.startswith("xl/comments"))
+    texts = (archive.read(name).decode(errors="replace") for name in parts)
+    return [piece for text in texts for piece in re.findall(r"<t(?: [^<>]*)?>([^<]+)", text)]
+
+
 def _sheets_listed(data: bytes) -> int:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = [name for name in archive.namelist() if name == "xl/workbook.xml"]
@@ -73,8 +81,8 @@ def _sheets_listed(data: bytes) -> int:
 
 
 class _Reader:
-    def __init__(self, source: str, stale: bool) -> None:
-        self._source, self._stale, self._cells = source, stale, 0
+    def __init__(self, source: str, stale: bool, comments: list[str]) -> None:
+        self._source, self._stale, self._comments, self._cells = source, stale, comments, 0
 
     def sheet(self, sheet: Any) -> Sheet:
         formulas, merged, hidden = _markup(sheet)
@@ -91,7 +99,7 @@ class _Reader:
         lines: list[Line] = list(rows.items())
         self._fill_merged(rows, merged)
         source = f"{self._source}, sheet {sheet.title!r}"
-        return Sheet(source, lines, sheet.sheet_state != "visible", hidden, struck)
+        return Sheet(source, lines, sheet.sheet_state != "visible", hidden, struck, self._comments)
 
     def _count(self, cells: int) -> None:
         checkpoint()
@@ -147,7 +155,11 @@ def _as_shown(number: Number, style: str) -> str:
     if re.fullmatch("0{2,20}", style) and number.isdigit():
         return Number(number.zfill(len(style)))
     words = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(style)).strip()
-    return Number(f"{number} {words}") if words == "%" or find_unit(words) else number
+    if words == "%" or find_unit(words):
+        return Number(f"{number} {words}")
+    if any(map(str.isalnum, words)):
+        number.shown_with = words
+    return number
 
 
 def _is_struck(cell: Any) -> bool:
