@@ -178,6 +178,7 @@ def test_proved_digits_for_a_grid_that_is_too_wide(quick_orders):
 
 def test_the_usual_effort_settles_for_fewer_digits_or_gives_up(monkeypatch):
     monkeypatch.setattr(cores, "_USUAL_WORK", 6_000_000)
+    monkeypatch.setattr(cores, "_BOUNDS_COST", 2)
     system = br.from_network(*grid(11))
     with usual_effort():
         found, error = system.unreliability(q=0.003), system.stats()["proved_error"]

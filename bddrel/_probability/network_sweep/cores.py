@@ -1,6 +1,5 @@
 """The chances of one core: exact, or from sweeps that drop ever less, if those are far quicker."""
 
-import contextlib
 import math
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from .flow import Swept, swept
 _BOUNDS_JOIN_AT = 50_000_000  # about a second
 _BOUNDS_SHARE = 0.05
 _USUAL_WORK = 1_000_000_000
+_BOUNDS_COST = 4  # for each state, beside an exact sweep, whose states fit one word
 _FAIR_TRIAL = 20_000_000  # earlier sweeps say too little about how fast the bounds close
 _BENEFIT_OF_DOUBT = 10
 _FIRST_THRESHOLD = 1e-4
@@ -43,10 +43,9 @@ class Estimate(NamedTuple):
 
 def core_estimate(plan: Plan, chances: Chances, tolerance: float) -> Estimate:
     """Return a core's chances, exact or between bounds that are within `tolerance`."""
-    search, most = _Search(plan, chances, tolerance), _USUAL_WORK if is_impatient() else math.inf
-    if plan.rough_states > _BOUNDS_JOIN_AT and search.closes(
-        min(most / 2, _BOUNDS_SHARE * plan.rough_states)
-    ):
+    most, enough = (_USUAL_WORK, LOOSEST_ERROR) if is_impatient() else (math.inf, 0.0)
+    search, share = _Search(plan, chances, tolerance, enough), _BOUNDS_SHARE * plan.rough_states
+    if plan.rough_states > _BOUNDS_JOIN_AT and search.closes(min(share, most / _BOUNDS_COST)):
         return search.best
     try:
         if (exact := swept(plan, chances, 0.0, most)) is None:
@@ -54,50 +53,56 @@ def core_estimate(plan: Plan, chances: Chances, tolerance: float) -> Estimate:
         return Estimate.of(exact)
     except (OutOfMemoryError, GaveUpError) as error:
         failure: LimitError = plan.too_wide(error.with_traceback(None))
-    if search.closes(most / 2) or (is_impatient() and search.best.error <= LOOSEST_ERROR):
+    if search.closes(most / _BOUNDS_COST) or search.best.error <= enough:
         return search.best
     raise failure
 
 
 class _Search:
-    """Sweeps under falling thresholds. What one drops may have ended in either outcome."""
+    """Sweeps under falling thresholds. What one drops may have ended in either outcome.
 
-    def __init__(self, plan: Plan, chances: Chances, tolerance: float) -> None:
+    They aim for `tolerance`, and are worth going on with if they can reach that or `enough`.
+    """
+
+    def __init__(self, plan: Plan, chances: Chances, tolerance: float, enough: float) -> None:
         self.best = Estimate(0.5, 0.5, math.inf, 0.0)
-        self._plan, self._chances, self._tolerance = plan, chances, tolerance
+        self._plan, self._chances = plan, chances
+        self._tolerance, self._enough = tolerance, max(tolerance, enough)
         self._threshold, self._step = _FIRST_THRESHOLD, _LARGEST_STEP
         self._last: Swept | None = None
         self._spent = 0
-        self._hopeless = not tolerance
+        self._too_little = 0.0 if tolerance else math.inf  # work that is known not to suffice
 
     def closes(self, most_work: float) -> bool:
-        """Go on until the bounds are close enough, or `most_work` is spent in all."""
-        with contextlib.suppress(OutOfMemoryError):
-            while not self._hopeless:
-                left = most_work - self._spent
-                if self._last and self._last.work > left:
-                    return False
-                if (found := swept(self._plan, self._chances, self._threshold, left)) is None:
-                    return False
+        """Go on until the bounds are close enough, or `most_work` would be passed in all."""
+        try:
+            while most_work > self._too_little:
+                found = swept(self._plan, self._chances, self._threshold, most_work - self._spent)
+                if found is None:
+                    self._too_little = most_work
+                    break
                 self.best = Estimate.of(found)
                 if 2 * self.best.error <= self._tolerance:
                     return True
                 self._learn_from(found)
-        self._hopeless = True
+        except OutOfMemoryError:
+            self._too_little = math.inf
         return False
 
     def _learn_from(self, found: Swept) -> None:
         """Choose the next threshold. Raise an error if the last one needed would not fit."""
         last, self._last = self._last, found
         self._spent += found.work
-        self._hopeless = 2 * found.rounding >= self._tolerance
-        if last and found.work > last.work:
+        self._too_little = self._spent + found.work
+        if 2 * found.rounding >= self._tolerance:
+            self._too_little = math.inf
+        if last and found.work > last.work and found.dropped < last.dropped:
             growth, gain = math.log(found.work / last.work), math.log(last.dropped / found.dropped)
-            allowed = self._tolerance * (min(found.works, found.fails) + found.dropped)
-            # How many more steps like the last one would close the bounds.
-            steps = (math.log(found.dropped / allowed) / gain) if gain > 0 else math.inf
-            if self._spent > _FAIR_TRIAL and not (is_impatient() and found.dropped < 0.5):
-                needed = found.most_bytes * math.exp(min(steps * growth, 100))
+            gap = found.dropped / (min(found.works, found.fails) + found.dropped)
+            # How many more steps like the last one would narrow the gap to each goal.
+            fewest, steps = (math.log(gap / end) / gain for end in (self._enough, self._tolerance))
+            if self._spent > _FAIR_TRIAL:
+                needed = found.most_bytes * math.exp(min(fewest * growth, 100))
                 reserve(needed / _BENEFIT_OF_DOUBT, "its sweep")
             steps = min(1.2 * steps, math.log(_GROWTH) / growth, 10)
             self._step = min(max(self._step**steps, _LEAST_STEP), _LARGEST_STEP)

@@ -62,7 +62,8 @@ def swept(plan: Plan, chances: Chances, threshold: float, most_work: float) -> S
             to_come = later.sum()
         if work + to_come > most_work:
             return None
-        report(f"network: level {level:,} of {len(plan.literals):,}, {count:,} states")
+        kept = f" likelier than {threshold:.0e}" if threshold else ""
+        report(f"network: level {level:,} of {len(plan.literals):,}, {count:,} states{kept}")
         flow.cross(level, np.array(chances[literal][::-1]), threshold if drops else None)
     fails, works, dropped = map(math.fsum, (*flow.ended, flow.dropped))
     rounding = sys.float_info.epsilon * (flow.roundings + _PAIRWISE_ROUNDINGS)
