@@ -18,6 +18,7 @@ from .evaluation import Evaluator
 from .expressions import Expression, ordered
 
 MOST_JUMPS = 1_000_000
+_HIDDEN_MASS, _MOST_LANDMARKS = 1e-10, 20_000
 _FIRST_LOOK = 4096  # evenly spread times, for a condition that comes and goes
 
 
@@ -77,6 +78,25 @@ def _changes(branch: Callable[[Array], Array], times: Array) -> Array:
         spans = np.hstack([[lower, middle, before, between], [middle, upper, between, after]])
     result: Array = spans[0, spans[2] != spans[3]]
     return result
+
+
+def around_hidden_mass(
+    times: Array, cdf: Callable[[Array], Array], pdf: Callable[[Array], Array]
+) -> Array:
+    """Halve each span between positive `times`, until samples of the density show all its mass."""
+    points, weights = np.polynomial.legendre.leggauss(10)
+    lower, upper = times[:-1], times[1:]
+    for _ in range(64):
+        checkpoint()
+        if not len(lower) or len(times) > _MOST_LANDMARKS:
+            break
+        half = np.log1p((upper - lower) / lower)[:, None] / 2
+        t = lower[:, None] * np.exp(half * (1 + points))
+        hidden = np.abs((pdf(t) * t * half) @ weights - (cdf(upper) - cdf(lower))) > _HIDDEN_MASS
+        lower, upper = lower[hidden], upper[hidden]
+        times = np.append(times, middle := np.sqrt(lower) * np.sqrt(upper))
+        lower, upper = np.append(lower, middle), np.append(middle, upper)
+    return times
 
 
 def check_jump_count(count: float, end: float) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import copyreg
 import math
+import sys
 from abc import abstractmethod
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from .._base.errors import Advice, ModelError
 from .._base.kernels import Array
 from .._base.limits import checkpoint
 from . import curves
+from .jumps import around_hidden_mass
 from .laws import Law, as_number
 
 # Cumulative hazards from "hardly ever failed" to "hardly ever still working".
@@ -321,7 +324,20 @@ class Distribution(Lifetime):
         return np.concatenate([early, late, self.source.support()])
 
     def landmarks(self) -> Array:
-        return np.unique(self._quantiles[(self._quantiles >= 0) & (self._quantiles < np.inf)])
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Array:
+        times = np.unique(self._quantiles[(self._quantiles >= 0) & (self._quantiles < np.inf)])
+        kind = type(getattr(self.source, "dist", self.source))
+        if kind.__module__.startswith("scipy.") and kind.__name__.endswith("_gen"):
+            return times  # no named distribution has a peak or a gap between its quantiles
+        cdf, pdf = (partial(self._call, name, name) for name in ("cdf", "pdf"))
+        return np.union1d(times, around_hidden_mass(times[times > 0], cdf, pdf))
+
+    def __getstate__(self) -> object:
+        mend_pickling()
+        return vars(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Distribution):
@@ -352,6 +368,12 @@ def quantile(distribution: Any, level: Any) -> Any:
     """Return the quantiles of a SciPy distribution of either style."""
     with np.errstate(all="ignore"):
         return distribution.ppf(level) if hasattr(distribution, "ppf") else distribution.icdf(level)
+
+
+def mend_pickling() -> None:
+    """Make SciPy's `Normal` pickle as itself. Left alone, it comes back as the standard normal."""
+    if (normal := getattr(sys.modules.get("scipy.stats"), "Normal", None)) is not None:
+        copyreg.pickle(normal, lambda x: (object.__new__, (type(x),), vars(x)))
 
 
 def as_lifetime(value: object) -> Law:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -43,12 +43,15 @@ class RiskImportance(Tabular):
         self._index = {name: place for place, name in enumerate(components)}
         is_exact = all(x.given.exact and not isinstance(x.weight, float) for x in parts)
         self._kind = object if parts and is_exact else float
+        if not is_exact:
+            parts = _converted(parts, lambda p, q: (p, q), float)
         self._parts, self._is_tiny = parts, False
         self._add_up(others)
         is_small = self._kind is float and self._total.max(initial=0) < _NEAR_UNDERFLOW
         if is_small and any(map(_may_underflow, parts)):
             with many_digits():
-                self._parts, self._kind, self._is_tiny = _in_decimals(parts), object, True
+                self._parts = _converted(parts, as_decimals, Decimal)
+                self._kind, self._is_tiny = object, True
                 self._add_up({name: Decimal(float(q)) for name, q in others.items()})
 
     def _add_up(self, others: Mapping[Name, Any]) -> None:
@@ -133,10 +136,10 @@ def _may_underflow(part: Weighted) -> bool:
     return bool(np.log(chances[chances > 0]).sum() < np.log(_NEAR_UNDERFLOW))
 
 
-def _in_decimals(parts: Sequence[Weighted]) -> list[Weighted]:
+def _converted(
+    parts: Sequence[Weighted], both: Callable[[Array, Array], Any], one: Callable[[float], Any]
+) -> list[Weighted]:
+    """Return the parts with all their numbers in one type, by way of floats."""
     wholes = {id(part.whole): part.whole for part in parts}
-    exact = {
-        key: Probabilities(*as_decimals(*(x.astype(float) for x in whole)))
-        for key, whole in wholes.items()
-    }
-    return [x._replace(weight=Decimal(float(x.weight)), whole=exact[id(x.whole)]) for x in parts]
+    new = {key: Probabilities(*both(*np.asarray(whole, float))) for key, whole in wholes.items()}
+    return [x._replace(weight=one(float(x.weight)), whole=new[id(x.whole)]) for x in parts]

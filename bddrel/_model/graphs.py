@@ -138,7 +138,7 @@ class _Components:
 
     def add_edge(self, edge: Edge, tail: Name, head: Name) -> int:
         try:
-            if (given := edge.attributes.get("name")) is not None:
+            if (given := edge.attributes.get("name")) is not None and str(given).strip():
                 return self._add(as_name(given), edge.attributes)
             key = () if edge.key is None else (_as_node_name(edge.key),)
             if not edge.directed and tail != head:

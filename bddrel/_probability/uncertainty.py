@@ -22,7 +22,7 @@ from .._bdd.diagram import Diagram
 from .._bdd.probability import probability
 from .._distributions.evaluation import Evaluator
 from .._distributions.laws import Fixed, Law, fixed
-from .._distributions.lifetimes import is_distribution, quantile
+from .._distributions.lifetimes import is_distribution, mend_pickling, quantile
 from .._model import data
 from .._model.model import Model
 from .hypercube import Hypercube
@@ -231,6 +231,10 @@ class _Drawn(Law):
     @property
     def uncertain(self) -> bool:
         return True
+
+    def __getstate__(self) -> object:
+        mend_pickling()
+        return vars(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _Drawn):

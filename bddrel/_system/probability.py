@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from .._base.limits import limited
 from .._base.names import Name
-from .._base.provenance import merged, recording
+from .._base.provenance import merged, recording, warn
 from .._importance.measures import Importance
 from .._model import data
 from .core import Core
@@ -60,7 +60,12 @@ class Probability(Core):
             with recording() as entries:
                 model = apply_table(model, table)
             model = replace(model, provenance=merged(model.provenance, entries))
-        return self._with_model(data.with_data(model, p, q, lifetimes))
+        changed = data.with_data(model, p, q, lifetimes)
+        if table is not None and model.laws:
+            kept = any(changed.laws.get(name) is law for name, law in model.laws.items())
+            if not kept and changed is not model:
+                warn("p, q or lifetimes replace all of the table; give defaults in an earlier call")
+        return self._with_model(changed)
 
     @limited
     def with_common_cause(

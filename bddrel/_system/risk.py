@@ -87,7 +87,11 @@ class Risk:
         >>> plant.frequency(), plant.frequency(q={"a": 1.0})
         (0.25, 0.5)
         """
-        return solving.plain(sum(row[-1] for row in self._rows(p, q, t)))
+        values = [row[-1] for row in self._rows(p, q, t)]
+        try:
+            return solving.plain(sum(values))
+        except ValueError:
+            raise ModelError("the trees have batches of data of different shapes") from None
 
     @limited
     def importance(self, p: Any = None, *, q: Any = None, t: Any = None) -> RiskImportance:

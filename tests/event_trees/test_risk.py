@@ -177,3 +177,12 @@ def test_a_sequence_named_like_an_end_state_of_others_gets_a_warning():
 def test_symbols_cannot_be_ranked():
     with pytest.raises(br.ModelError, match="SymPy"):
         br.risk(fire()).to_pandas(q=pytest.importorskip("sympy").Symbol("q"))
+
+
+def test_trees_with_different_kinds_of_numbers():
+    trees = [losing("fire", br.event("a", Fraction(1, 4))), losing("leak", br.event("b", 0.5))]
+    found = br.risk(trees).importance()
+    assert dict(found.fussell_vesely) == dict(found.criticality) == close({"a": 1 / 3, "b": 2 / 3})
+    trees = [losing("fire", br.event("a", [0.1, 0.2])), losing("leak", br.event("b", [0.1] * 3))]
+    with pytest.raises(br.ModelError, match="different shapes"):
+        br.risk(trees).frequency()

@@ -1,4 +1,5 @@
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -292,3 +293,23 @@ def test_a_common_cause_keeps_its_lifetime_when_its_members_are_conditioned_away
     alone = system.condition({"a": 1, "b": 1, "c": 1})
     assert alone.barlow_proschan(2) == close({"CCF[a, b]": 1})
     assert alone.unreliability(t=2) == close(-0.1 * math.expm1(-2))
+
+
+def test_a_new_style_normal_keeps_its_parameters_in_a_pickle():
+    bearing = br.event("a", lifetime=stats.Normal(mu=100, sigma=2) + 5)
+    assert pickle.loads(pickle.dumps(bearing)).mttf() == pytest.approx(105, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("lifetime", "mean"),
+    [
+        (stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=100, b=100.1)]), 50.275),
+        (stats.Mixture([stats.Uniform(a=0, b=1), stats.Normal(mu=0.3, sigma=1e-5)]), 0.4),
+        (stats.rv_histogram(([1, 0, 1, 0, 8], [0, 1, 50, 50.1, 90, 91]), density=False), 77.455),
+    ],
+)
+def test_a_narrow_peak_of_a_density_is_not_missed(lifetime, mean):
+    part = br.event("a", lifetime=lifetime)
+    assert part.mttf() == pytest.approx(mean, rel=1e-9)
+    repaired = part & br.event("b", lifetime=br.Repairable(1e-30, 1))
+    assert repaired.mean_failure_frequency(1000) == pytest.approx(1e-3, rel=1e-7, abs=0)

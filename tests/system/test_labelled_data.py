@@ -237,3 +237,11 @@ def test_a_lone_tuple_of_parts_gets_a_warning():
             make(SYSTEM.components)
         with warnings.catch_warnings(action="error"):
             make([("u", "v")]), make(("u", "v"), ("v", "w"))
+
+
+def test_a_table_that_is_wholly_replaced_gets_a_warning():
+    table = pd.DataFrame({"component": ["a"], "q": [0.25]})
+    with pytest.warns(UserWarning, match="replace all of the table"):
+        br.parallel("a", "b").with_data(q=0.5, table=table)
+    with warnings.catch_warnings(action="error"):
+        assert br.parallel("a", "b").with_data(q={"b": 0.5}, table=table).unreliability() == 0.125

@@ -103,3 +103,9 @@ def test_certain_edges():
 def test_bad_input(arguments, message):
     with pytest.raises(br.ModelError, match=message):
         br.from_network(*arguments)
+
+
+@pytest.mark.parametrize("blank", ["", " "])
+def test_a_blank_name_does_not_join_edges(blank):
+    path = nx.Graph([("s", "a", {"name": blank}), ("a", "t", {"name": blank})])
+    assert br.from_network(path).reliability(0.5) == 0.25
