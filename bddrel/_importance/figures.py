@@ -36,6 +36,8 @@ def figures(total: Any, birnbaum: Array, if_failed: Array, if_working: Array, q:
     """Return `MEASURES` as rows, from the unreliability and its conditionals."""
     total, improvement = np.full(q.shape, total, q.dtype), birnbaum * q
     shares = [ratio(part, total) for part in (improvement, if_failed * q, if_failed)]
+    if not q.dtype.hasobject:  # rounding can carry the two that are fractions of Q past 1
+        shares[:2] = np.minimum(shares[:2], 1.0)
     return np.array([birnbaum, *shares, ratio(total, if_working), improvement], q.dtype)
 
 

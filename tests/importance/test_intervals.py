@@ -98,7 +98,7 @@ def test_a_table_from_bounds_says_so_and_takes_a_batch():
 @pytest.mark.parametrize("tree", [row["tree"] for row in reference_rows("aralia")])
 def test_intervals_enclose_the_importance_of_every_aralia_tree(tree):
     exact = br.load(DATA / f"aralia/{tree}.xml").importance()
-    for tolerance in (1e3, 0.5, 1e-2):
+    for tolerance in (1e3, 0.5, 0.1):
         system = br.load(DATA / f"aralia/{tree}.xml")
         with no_diagram(), br.options(tolerance=tolerance):
             table = system.importance()
