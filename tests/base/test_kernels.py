@@ -174,7 +174,7 @@ class RandomProgram:
         forms += ["x = x / 2 + # % 3", "v[# % 6], $ = $, int(v[-1]) % 9", "if # == 1: return #"]
         forms += ["if #: break", "if #: continue"] * in_loop
         nested = ["if #:", "if #:", "for $ in range(# % 5, # % 7 - 2, # % 5 - 2 or 1):"]
-        nested += ["for $ in (# % 4, # % 5):", "while v[0] < 40 and #:\n    v[0] += 9"]
+        nested += ["for $ in (# % 4, # % 5):", "while turns and #:\n    turns -= 1"]
         for _ in range(self.pick([2, 3])):
             form = self.pick(forms + nested * 2 * bool(depth))
             line = re.sub(r"\$", lambda _: self.pick("abc"), form)
@@ -202,7 +202,11 @@ def defined(folder, lines):
     "seed", [*range(12), *(pytest.param(s, marks=pytest.mark.slow) for s in range(12, 300))]
 )
 def test_random_programs(tmp_path, seed):
-    body = [*RandomProgram(seed).block(3), "return a + 50 * b + 2500 * c + int(x * 64)"]
+    body = [
+        "turns = 9",
+        *RandomProgram(seed).block(3),
+        "return a + 50 * b + 2500 * c + int(x * 64)",
+    ]
     function = defined(tmp_path, ["def f(a, b, c, x, v):", *(f"    {line}" for line in body)])
     starts = itertools.product([-7, 0, 1, 4], repeat=3)
     assert_same(function, [(*start, 0.75, np.arange(6) - 2) for start in starts])
