@@ -10,9 +10,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._base.errors import BddrelError, ModelError, command_message
-from .._base.limits import checkpoint
+from .._base.errors import BddrelError, LimitError, ModelError, command_message
+from .._base.limits import budget, checkpoint
 from .._base.options import current_options
+from .._base.patience import is_impatient
 from .._base.proofs import compounded, proved_errors
 from .._base.provenance import warn
 from .._cut_sets.family import SetFamily
@@ -43,6 +44,7 @@ from .subject import Analysable
 
 _QUANTILES = (0.05, 0.5, 0.95)
 _LOW_ORDERS = (2, 3, 4)  # each is tried if the one before has no sets
+_MORE_SETS_SECONDS = 15.0
 _CURVE_POINTS = 257
 _PICTURE_BOXES, _PICTURE_NODES = 24, 60  # about as many as can be read across a page
 
@@ -67,7 +69,8 @@ class Inquiry:
         self.result.connection = _connection(model)
         self.result.substituted = model.excluded != FALSE
         self._after: Inquiry | None = None
-        self._families: dict[tuple[str, int | None], tuple[SetFamily, list[Listed]]] = {}
+        self._families: dict[tuple[str, int | None], SetFamily] = {}
+        self._listings: dict[tuple[str, int | None, int], list[Listed]] = {}
         self._given: data.Probabilities | None = None
         if request.with_data:
             self._read_data(time)
@@ -187,8 +190,7 @@ class Inquiry:
             case "fussell-vesely":
                 self._measure(["fussell_vesely"])
             case "likely cuts" | "likely paths":
-                kind = planning.HEAD_STARTS[section]
-                setattr(result, kind, self._sets(kind, request.max_order, count=False))
+                self._find_likely(planning.HEAD_STARTS[section])
             case "cuts" | "paths":
                 setattr(result, section, self._sets(section, request.max_order))
             case "uncertainty":
@@ -278,17 +280,33 @@ class Inquiry:
             inexact = measures if table.proved_error else ()
             result.intervals = {m: [*table.intervals[m].values()] for m in inexact}
 
-    def _sets(self, kind: str, max_order: int | None, count: bool = True) -> Sets:
+    def _find_likely(self, kind: str) -> None:
+        """Find the first few sets before the rest, which can take far longer without a diagram."""
+        wanted = self._request.listed
+        first = wanted if self.is_compiled else min(wanted, planning.TERMINAL_ROWS)
+        setattr(self.result, kind, self._sets(kind, self._request.max_order, first))
+        if first < wanted:
+            slow = is_impatient() and not self.is_compiled
+            try:
+                with budget(_MORE_SETS_SECONDS if slow else None):
+                    setattr(self.result, kind, self._sets(kind, self._request.max_order, wanted))
+            except LimitError:
+                warn(f"{self.result.name}: only the {first} most probable {kind} were found")
+
+    def _sets(self, kind: str, max_order: int | None, first: int | None = None) -> Sets:
+        """Return the sets with their counts, or else only the `first` few."""
         system, request, time = self._system, self._request, self.result.time
-        family, listed = self._families.get((kind, max_order), (None, None))
-        if family is None:
+        if (family := self._families.get((kind, max_order))) is None:
             family = listing.minimal_sets(system, kind, max_order, request.cut_off, time)
-        by_order = family.count_by_order() if count else None
-        if listed is None and self._given is not None:
-            listed = listing.most_probable(system, family, kind, request.listed, time)
-        elif listed is None:
-            listed = [*itertools.islice(listing.smallest(system, family), request.listed)]
-        self._families[kind, max_order] = family, listed
+            self._families[kind, max_order] = family
+        by_order = family.count_by_order() if first is None else None
+        count = request.listed if first is None else first
+        if (listed := self._listings.get((kind, max_order, count))) is None:
+            if self._given is None:
+                listed = [*itertools.islice(listing.smallest(system, family), count)]
+            else:
+                listed = listing.most_probable(system, family, kind, count, time)
+            self._listings[kind, max_order, count] = listed
         return Sets(by_order, listed, self._given is not None, max_order, request.cut_off)
 
     def _mean(self) -> Mean:

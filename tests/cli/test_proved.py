@@ -9,6 +9,7 @@ import pytest
 import bddrel as br
 from bddrel._probability import compilation
 from bddrel._probability.anytime import closing
+from bddrel._report import listing
 from bddrel._report.accuracy import enclosed_text
 from tests.cli.support import plant, run, run_apart
 from tests.probability.wide import STATES, N, chance, minimal_sets, no_diagram, tangled
@@ -125,6 +126,20 @@ def test_bounds_that_stop_closing_serve_if_near(
         assert 0 < abs(ran.system["unreliability"] / total - 1) <= ran.system["proved_error"] < 1e-3
     else:
         assert ran.system["unreliability"] is None and "usual effort" in ran.err
+
+
+def test_the_first_ten_sets_are_kept_if_more_take_too_long(tmp_path, slow_diagram, monkeypatch):
+    most_probable = listing.most_probable
+
+    def only_ten(system, family, kind, count, time):
+        if count > 10:
+            raise br.LimitError("the time ran out")
+        return most_probable(system, family, kind, count, time)
+
+    monkeypatch.setattr(listing, "most_probable", only_ten)
+    ran = run("analyze", saved(tmp_path, 0)[0], "--most-probable", 50, "--json")
+    assert ran.status == 0 and len(ran.system["minimal_cuts"]["most_probable"]) == 10
+    assert "only the 10 most probable cuts" in ran.json["warnings"][0]
 
 
 def test_a_cut_off_keeps_the_likely_sets(tmp_path):
