@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from .._base.limits import checkpoint
 from .._bdd.diagram import Diagram
 from .._model.formula import Formula
+from .normal_form import use_counts
+
+_THIN = 4  # shared nodes
 
 
 def deepest_first(formula: Formula) -> list[int]:
@@ -33,6 +36,33 @@ def shallowest_first(formula: Formula) -> list[int]:
                 seen.add(arg >> 1)
                 queue.append(arg >> 1)
     return [node - 1 for node in queue if 0 < node <= formula.n]
+
+
+def thin_order(formula: Formula) -> list[int]:
+    """Walk depth first as written, or return nothing if that leaves many shared nodes open.
+
+    A node is open from its first use to its last. Each at most doubles the diagram's width.
+    """
+    unmet, n = use_counts(formula), formula.n
+    order, opened, pending = [], set(), [formula.top]
+    while pending:
+        node = pending.pop() >> 1
+        unmet[node] -= 1
+        if node in opened:
+            if not unmet[node]:
+                opened.remove(node)
+            continue
+        if unmet[node] > 0:
+            opened.add(node)
+        if node <= n:
+            order.append(node - 1)
+        elif (gate := formula.gates[node - n - 1]).block is None:
+            pending += gate.args[::-1]
+        else:
+            return []
+        if len(opened) > _THIN:
+            return []
+    return order
 
 
 def _shapes(formula: Formula) -> list[tuple[float, float]]:

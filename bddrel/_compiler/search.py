@@ -26,6 +26,7 @@ from .program import program_of
 _Abandon: TypeAlias = Callable[[], bool]
 
 _SMALL_LEVELS, _SMALL_ROWS = 1_000, 4_000
+_LONG = 20  # gates; with fewer, no order does much harm
 _FIRST_BUDGET = 30_000
 _LONG_ROWS = 100_000
 _GROWTH = 3
@@ -37,7 +38,8 @@ _FIXED_ORDERS = [orders.lightest_first, orders.nearest_first, orders.heaviest_fi
 def build_module(formula: Formula, when_slow: Callable[[int], None] | None) -> tuple[Diagram, str]:
     """Return the flat diagram of a formula in normal form, and the engine that built it."""
     engine = current_options().engine
-    order = orders.deepest_first(formula)
+    is_long = len(formula.gates) >= _LONG
+    order = (is_long and orders.thin_order(formula)) or orders.deepest_first(formula)
     if engine != "dd" and formula.n <= _SMALL_LEVELS and formula.size <= _SMALL_ROWS:
         from .engines.oxidd import run_small
 

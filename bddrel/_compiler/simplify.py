@@ -8,10 +8,12 @@ from .._model.formula import Formula, image_of, mapped
 from .canonical import canonical
 from .modules import with_independent_groups
 from .normal_form import Writer, use_counts
+from .orders import thin_order
 from .rewrite import factor_out, merge_nested, share_common_arguments, use_context
 
 _MAX_ROUNDS = 16
 _WORTH_REPEATING = 0.97
+_LONG = 2_000  # gates; so long a formula, if thin, is built sooner than it is rewritten
 _WORTH_REWRITING = 160  # arguments; a smaller shape is built sooner than it is rewritten
 
 
@@ -64,6 +66,8 @@ def prepared(formula: Formula) -> tuple[Formula, Sequence[int]]:
     if not isinstance(formula, Shape):
         formula = merge_nested(normalised(formula))
         if max(use_counts(formula)) <= 1:  # with nothing shared, every gate is a module already
+            return formula, indices
+        if len(formula.gates) >= _LONG and thin_order(formula):
             return formula, indices
         formula, indices = canonical(formula)
     elif formula.size < _WORTH_REWRITING:

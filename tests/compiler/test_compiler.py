@@ -17,7 +17,7 @@ from bddrel._compiler.engines import cudd
 from bddrel._compiler.simplify import normalised, simplified
 from bddrel._model.formula import Formula, Gate, Op
 from bddrel._model.simulate import simulate
-from tests.support import cases, unequal
+from tests.support import cases, close, unequal
 
 needs_cudd = pytest.mark.skipif(not cudd.is_available(), reason="dd has no CUDD here")
 ENGINES = ["auto", "oxidd", pytest.param("dd", marks=needs_cudd)]
@@ -109,3 +109,24 @@ def test_a_long_thin_model_in_any_order(engine):
         last_works, last_failed = 0.99 * (last_works + last_failed), 0.01 * last_works
     with br.options(engine=engine, time_limit=120):
         assert br.from_cuts(cuts).reliability(0.99) == pytest.approx(last_works + last_failed)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_long_chain_follows_its_recurrence(shuffled):
+    n, q = 2500, 0.01
+    stages = [br.parallel(i - 1, i) for i in range(1, n)]
+    if shuffled:
+        random.Random(1).shuffle(stages)
+    last_works, last_failed = 1 - q, q
+    for _ in stages:
+        last_works, last_failed = (last_works + last_failed) * (1 - q), last_works * q
+    assert br.series(stages).reliability(q=q) == close(last_works + last_failed, 1e-10)
+
+
+def test_many_small_groups_under_one_gate_stay_apart():
+    groups, q = 1200, 0.01
+    firsts = range(0, 4 * groups, 4)
+    system = br.series(br.parallel(i, *j) for i in firsts for j in ([i + 1], [i + 2, i + 3]))
+    one = 1 - q + q * (1 - q) * (1 - q * q)
+    assert system.reliability(q=q) == close(one**groups, 1e-10)
+    assert system.stats()["nodes"] < 10 * groups
