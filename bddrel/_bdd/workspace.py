@@ -15,6 +15,8 @@ _SLICE = 1 << 20
 _BYTES_PER_NODE = 16 + 8 + 8
 _CHEAP_NODES = 1 << 21
 _STEPS_PER_NODE = 32
+_LARGE_CACHE, _STEPS_PER_ENTRY = 1 << 20, 16  # such a cache grows only if it is much used
+_FULLEST = 0.8  # of the hash table
 _MAX_NODES = 1 << 30
 
 
@@ -26,7 +28,7 @@ class Workspace:
         self._state = np.array([2, 0, 0, 0], np.int64)
         self._steps = 0
         self._nodes = np.array([[-1, 0, 0, 0], [-1, 1, 1, 0]], np.int32)
-        self._cache = np.zeros((1, 4), np.int32)
+        self._table, self._cache = np.zeros(0, np.int32), np.zeros((1, 4), np.int32)
         self._resize(expected_nodes + 2 * len(self._stack) + 64)
 
     @staticmethod
@@ -133,10 +135,13 @@ class Workspace:
         old = self._nodes[: len(self.nodes)]
         self._nodes = np.zeros((capacity, 4), np.int32)
         self._nodes[: len(old)] = old
-        self._table = np.zeros(2 * capacity, np.int32)
-        # An entry's slot in a larger cache is its old slot plus a multiple of the old length.
-        self._cache = np.tile(self._cache, (capacity // 2 // len(self._cache), 1))
-        self._index()
+        # Most nodes are found through a child, so the table may have room for all that can come.
+        if np.count_nonzero(self._table) + capacity - len(old) > _FULLEST * len(self._table):
+            self._table = np.zeros(2 * capacity, np.int32)
+            self._index()
+        if len(self._cache) < _LARGE_CACHE or self._steps > _STEPS_PER_ENTRY * len(self._cache):
+            # An entry's slot in a larger cache is its old slot plus a multiple of the old length.
+            self._cache = np.tile(self._cache, (capacity // 2 // len(self._cache), 1))
 
     def _index(self) -> None:
         count = len(self.nodes)
