@@ -20,10 +20,11 @@ from .._base.limits import checkpoint, report
 from .._bdd import counting, listing
 from .._bdd.cut_off import sets_above
 from .._bdd.diagram import Diagram
-from .._bdd.minimal import cut_family
+from .._bdd.minimal import cut_family, family_of
 from .._compiler.program import Program
 from .._compiler.simplify import simplified
 from .._model.formula import Formula, dual_formula
+from .._model.simulate import simulate
 from .._probability.anytime.blame import SAMPLES, heavy_failures
 from .._probability.anytime.refinement import Allowance, Side, first_thresholds, programs
 from .._probability.anytime.truncation import Cutting
@@ -31,6 +32,7 @@ from .._probability.structure_function import StructureFunction
 
 MAX_CHECKED = 2_000_000  # sets; a larger family waits for the whole diagram
 _MARGIN = 4  # states this much lighter than the last cut wanted are put right beforehand
+_LARGEST_BATCH = 1000
 _PAIRS_PER_SET = 200  # what listing and checking one costs
 
 
@@ -65,7 +67,7 @@ class LikelyCuts:
             formula = self._formula if self._kind == "cuts" else dual_formula(self._formula)
             formula, q = simplified(formula), self._wanted.weights.astype(float)
             self._searches = [
-                _Search(formula.n, program, self._wanted) for program in programs(formula, 1 - q, q)
+                _Search(formula, program, self._wanted) for program in programs(formula, 1 - q, q)
             ]
         self._allowance.grant(steps)
         while self._searches and self._allowance:
@@ -84,15 +86,18 @@ class LikelyCuts:
 
 
 class _Search:
-    def __init__(self, n: int, program: Program, wanted: Wanted) -> None:
-        self._n, self._wanted, self._tests = n, wanted, program.tests
+    def __init__(self, formula: Formula, program: Program, wanted: Wanted) -> None:
+        self._formula, self._n = formula, formula.n
+        self._wanted, self._tests = wanted, program.tests
         self._q = wanted.weights.astype(float)
         q = self._q[program.tests]
         self._weights = np.column_stack([q, np.ones(len(q))])
         thresholds = first_thresholds(program.rows, np.column_stack([q, 1 - q]))
         self._side = Side(program, Cutting(self._weights, 0, thresholds, heaviest=True))
         self._random = np.array([1], np.int64)
-        self._floor = float(wanted.least) or math.inf  # about the weight of the last set wanted
+        self._floor = (
+            float(wanted.least) or math.inf
+        )  # the weight down to which states are put right
         self._listing_work = 0
         self.hopeless = False
 
@@ -122,7 +127,7 @@ class _Search:
         self._listing_work += self._side.pairs
         ranked = listing.sets_by_weight(family, self._q, largest)
         if count is not None:
-            return family, self._blame(itertools.islice(ranked, count))
+            return self._first_true(ranked, count)
         # Most passes fail on their heaviest sets, and are spared the cost of the filter.
         first = itertools.islice(ranked, SAMPLES // 8)
         blamed = self._blame(itertools.takewhile(lambda s: weights[s].prod() >= least, first))
@@ -135,15 +140,42 @@ class _Search:
                 self.hopeless = sum(counting.count_by_order(family, largest).values()) > MAX_CHECKED
         return family, blamed
 
+    def _first_true(self, ranked: Iterator[list[int]], count: int) -> tuple[Diagram, Array | None]:
+        """Return the first `count` true cuts, and blame unless no false one can hide a likelier.
+
+        What a false cut hides has another member, so the search may go on past it for a while.
+        """
+        true: list[list[int]] = []
+        false: list[list[int]] = []
+        hidden, patience = -math.inf, SAMPLES + self._side.pairs // _PAIRS_PER_SET
+        with np.errstate(divide="ignore"):
+            logs = np.log(self._q)
+        for members, is_cut in self._tried(ranked, count):
+            weight = logs[members].sum()
+            if len(true) == count or len(false) > patience or weight < hidden:
+                break
+            (true if is_cut else false).append(members)
+            if not is_cut and len(false) == 1:
+                hidden, self._floor = weight + logs.max(), math.exp(weight)
+        is_right = len(true) == count or not false
+        return family_of(self._n, true), None if is_right else self._blame(iter(false))
+
+    def _tried(self, sets: Iterator[list[int]], size: int) -> Iterator[tuple[list[int], bool]]:
+        """Yield each set, and whether it fails the system. The first batch has about `size`."""
+        while batch := list(itertools.islice(sets, min(size + 1, _LARGEST_BATCH))):
+            yield from zip(batch, ~simulate(self._formula, self._states(batch)), strict=True)
+            size = max(2 * size, SAMPLES)
+
+    def _states(self, batch: list[list[int]]) -> Array:
+        checkpoint()
+        self._listing_work += _PAIRS_PER_SET * len(batch)
+        states = np.ones((len(batch), self._n), np.int8)
+        for state, members in zip(states, batch, strict=True):
+            state[members] = 0
+        return states
+
     def _blame(self, sets: Iterator[list[int]]) -> Array | None:
         while batch := list(itertools.islice(sets, SAMPLES)):
-            checkpoint()
-            self._listing_work += _PAIRS_PER_SET * len(batch)
-            if self._wanted.first:
-                self._floor = float(self._q[batch[-1]].prod())
-            states = np.ones((len(batch), self._n), np.int8)
-            for state, members in zip(states, batch, strict=True):
-                state[members] = 0
-            if (counts := self._side.blame(states.take(self._tests, axis=1))).any():
+            if (counts := self._side.blame(self._states(batch).take(self._tests, axis=1))).any():
                 return counts
         return None
