@@ -44,7 +44,7 @@ def thin_order(formula: Formula) -> list[int]:
     A node is open from its first use to its last. Each at most doubles the diagram's width.
     """
     unmet, n = use_counts(formula), formula.n
-    order, opened, pending = [], set(), [formula.top]
+    order, opened, pending = [], set[int](), [formula.top]
     while pending:
         node = pending.pop() >> 1
         unmet[node] -= 1

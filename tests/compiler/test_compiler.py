@@ -17,7 +17,7 @@ from bddrel._compiler.engines import cudd
 from bddrel._compiler.simplify import normalised, simplified
 from bddrel._model.formula import Formula, Gate, Op
 from bddrel._model.simulate import simulate
-from tests.support import cases, close, unequal
+from tests.support import cases, unequal
 
 needs_cudd = pytest.mark.skipif(not cudd.is_available(), reason="dd has no CUDD here")
 ENGINES = ["auto", "oxidd", pytest.param("dd", marks=needs_cudd)]
@@ -120,7 +120,7 @@ def test_a_long_chain_follows_its_recurrence(shuffled):
     last_works, last_failed = 1 - q, q
     for _ in stages:
         last_works, last_failed = (last_works + last_failed) * (1 - q), last_works * q
-    assert br.series(stages).reliability(q=q) == close(last_works + last_failed, 1e-10)
+    assert br.series(stages).reliability(q=q) == pytest.approx(last_works + last_failed, rel=1e-10)
 
 
 def test_many_small_groups_under_one_gate_stay_apart():
@@ -128,5 +128,5 @@ def test_many_small_groups_under_one_gate_stay_apart():
     firsts = range(0, 4 * groups, 4)
     system = br.series(br.parallel(i, *j) for i in firsts for j in ([i + 1], [i + 2, i + 3]))
     one = 1 - q + q * (1 - q) * (1 - q * q)
-    assert system.reliability(q=q) == close(one**groups, 1e-10)
+    assert system.reliability(q=q) == pytest.approx(one**groups, rel=1e-10)
     assert system.stats()["nodes"] < 10 * groups
