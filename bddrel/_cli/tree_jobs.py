@@ -95,6 +95,7 @@ def _solved(tree: EventTree, job: Job) -> Solved | None:
     about = Result(tree.name, own.labels.get(tree.name), model.components, {}, (), file=job.file)
     if data.timing(model).timed or _has_timed_weights(tree):
         about.time, about.time_is_default = time, args.time is None and time is not None
+    about.tested = planning.has_tests(model)
     with proved_errors() as errors:
         chances = {name: float(x) for name, x in tree.probabilities(t=time).items()}
         start = initiating_frequency(own, time)

@@ -17,6 +17,7 @@ from .spelling import label_text, name_text, names_text
 
 _TITLE = "Event tree report"
 _MOST_BARS = 12
+_ROUNDING = 1e-12  # of a sum of probabilities
 
 
 class Outcome(NamedTuple):
@@ -99,6 +100,7 @@ def overview(study: Study, listed: int) -> Chapter:
     lines[0] += "".join(f", {basis.time_text(t, default)}" for t, default in times if t is not None)
     accuracy = accuracy_text(study.proved_error)
     lines.append(f"Probabilities are {accuracy}, and hold given the initiating event.")
+    lines += _caveats(study)
     parts = []
     if study.failures:
         reasons = [printable(failure.reason) for failure in study.failures]
@@ -120,6 +122,24 @@ def overview(study: Study, listed: int) -> Chapter:
         by = "probability" if shown[0][1].frequency is None else "frequency"
         parts.append(Part("listed", f"Ranked by {by}{out_of(len(shown), len(ranked))}", blocks))
     return Chapter("summary", "Sequences", lines, parts)
+
+
+def _caveats(study: Study) -> Iterator[str]:
+    if any(tree.about.tested for tree in study.trees):
+        yield (
+            "Some components have proof tests. The figures are for that one instant, and not the "
+            "mean; at a test, it is the instant just before."
+        )
+    partial = [
+        tree.about.name
+        for tree in study.trees
+        if math.fsum(x.probability for x in tree.sequences) < 1 - _ROUNDING - study.proved_error
+    ]
+    if partial and study.end_state is None:
+        yield (
+            f"The probabilities of {names_text([*dict.fromkeys(partial)], 3)} add up to less than "
+            "1: some outcomes are in no sequence."
+        )
 
 
 def _totals(study: Study, total: float) -> Part:

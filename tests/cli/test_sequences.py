@@ -236,3 +236,13 @@ def test_every_sequence_of_the_plant(tmp_path):
         assert found[row["file"]][row["sequence"]] == close(float(row["probability"]))
     refused = re.findall(r"error: .*?([\w-]+)\.xml, line \d+: .* is not defined", ran.err)
     assert refused == ["EQK-BIN4_et_Grp-5", "EQK-BIN4_et_Grp-6", "EQK-BIN5_et_Grp-2"]
+
+
+def test_proof_tests_and_missing_sequences_are_pointed_out(tmp_path):
+    whole = fire(tmp_path / "whole.json")
+    assert not re.search("proof tests|less than", run("sequences", whole).out)
+    assert "less than" not in run("sequences", whole, "--end-state", "harm").out
+    pump = br.event("pump", lifetime=br.ProofTested(1e-5, 8760))
+    br.event_tree("leak", {"water": pump}, {"loss": {"water": 0}}).save(tmp_path / "part.json")
+    said = " ".join(run("sequences", tmp_path / "part.json", "--time", "1y").out.split())
+    assert "one instant, and not the mean" in said and "leak add up to less than 1" in said
