@@ -74,7 +74,19 @@ class Comparison(Tabular):
         before, after, ratio = map(_text, (self.before, self.after, self.ratio))
         title = f"Comparison: unreliability {before} before, {after} after, ratio {ratio}"
         rows = [(name, *pair) for name, pair in self.changed.items()]
-        return Table(title, ("component", "q before", "q after"), rows, len(rows))
+        old, new = (system.house_events for system in self._systems)
+        notes = [
+            f"The house event {name!r} {'now' if occurs else 'no longer'} occurs."
+            for name, occurs in new.items()
+            if old.get(name, occurs) != occurs
+        ]
+        if any(q is None for pair in self.changed.values() for q in pair):
+            notes.append("Where a q is blank, that system has no such component.")
+        return Table(title, ("component", "q before", "q after"), rows, len(rows), notes=notes)
+
+    def __repr__(self) -> str:
+        table = self._table()
+        return (table if self.changed else table._replace(header=())).text()
 
 
 @limited

@@ -115,3 +115,13 @@ def test_tiny_probabilities_are_told_apart():
     assert br.compare(pair.with_data(q=0.5), pair.with_data(q=1e-200)).ratio == 0
     change = br.compare(pair.with_data(p=1e-20), pair.with_data(p=[1e-20, 1e-17]))
     assert list(change.changed) == ["b"]
+
+
+def test_the_display_says_what_changed():
+    tree = br.gate("top", "and", br.event("a", 0.5), br.house_event("out"))
+    switched = tree.with_house_events({"out": True})
+    change = br.compare(tree, switched)
+    assert repr(change).splitlines()[1:] == ["The house event 'out' now occurs."]
+    assert list(change.to_pandas()) == ["q before", "q after"]
+    assert "'out' no longer occurs" in repr(br.compare(switched, tree))
+    assert "no such component" in repr(br.compare(switched, switched.condition({"a": 0})))
