@@ -59,11 +59,15 @@ def draw_blocks(subject: Subject) -> Picture:
     tree = blocks_as_sets(tree, "paths")
     first_use = _first_uses(subject.model.formula, tree)
 
+    paths = {arg for gate in tree.gates if gate.block and gate.op is Op.OR for arg in gate.args}
+
     def arguments(literal: int) -> list[int]:
         if (gate := tree.gate_of(literal)) is None or (gate.op is Op.BLOCK and gate.block):
             return []
         if gate.block or gate.op is Op.BLOCK:
             return list(gate.args)
+        if literal in paths:
+            return sorted(gate.args)
         return sorted(gate.args, key=lambda arg: first_use[arg >> 1])
 
     branches = unfolded(tree.top, arguments, subject.limit, subject.depth)

@@ -327,7 +327,8 @@ class EventTree:
         Parameters
         ----------
         p, q, t : optional
-            As for `probabilities`. Without any data, the tree is drawn without figures.
+            As for `probabilities`. Without data, or the time that lifetimes need, the tree is
+            drawn without figures.
         limit : int, default 64
             How many paths to show.
 
@@ -349,10 +350,12 @@ class EventTree:
         >>> "0.25" in tree.draw().svg
         True
         """
+        from .._distributions.lifetimes import Lifetime
         from .._pictures.event_tree import draw_event_tree
 
         tree, figures = self._tree, {}
-        if p is not None or q is not None or not data.missing_data(tree.model):
+        lacks_time = t is None and any(isinstance(x, Lifetime) for x in tree.model.laws.values())
+        if p is not None or q is not None or not (lacks_time or data.missing_data(tree.model)):
             figures["probability"] = self.probabilities(p, q=q, t=t)
             if tree.frequency is not None or tree.has_initiator:
                 figures["frequency"] = self.frequencies(p, q=q, t=t)

@@ -163,3 +163,10 @@ def test_a_change_that_makes_sequences_overlap_gets_a_warning():
             change()
     with warnings.catch_warnings(action="error"):
         assert tree.condition({"a": 0}).probabilities() == {"x": 1, "y": 0}
+
+
+def test_a_tree_with_lifetimes_is_drawn_without_a_time():
+    pair = br.parallel("a", "b").with_data(lifetimes=br.Exponential(1))
+    for pumps in (pair, pair.with_common_cause(["a", "b"], beta=0.1)):
+        tree = br.event_tree("leak", {"pumps": pumps}, {"loss": {"pumps": 0}})
+        assert "probability" not in tree.draw().svg and "probability" in tree.draw(t=1).svg

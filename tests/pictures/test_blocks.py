@@ -71,3 +71,9 @@ def test_constants_irrelevance_and_refusal(kind):
     assert "Not shown: 1 irrelevant component." in br.parse("a | a & b").draw(kind).notes
     with pytest.raises(br.ModelError, match="only a monotone system"):
         br.parse("a ^ b").draw(kind)
+
+
+def test_a_framed_path_is_in_the_order_of_the_components():
+    paths = ["17", "126", "456", "1356", "2346"]
+    picture = br.from_paths([set(map(int, path)) for path in paths]).draw()
+    assert hints(picture) == list("".join(paths))
