@@ -29,9 +29,11 @@ def as_name(value: object, _depth: int = 0) -> Name:
         if _depth >= _MAX_NESTING:
             raise ModelError(f"a name may nest tuples at most {_MAX_NESTING} deep")
         return tuple(as_name(part, _depth + 1) for part in value)
-    raise ModelError(
-        f"{value!r} cannot name a component: use a string, an integer or a tuple of those"
-    )
+    advice = "use a string, an integer or a tuple of those"
+    match getattr(value, "components", None):
+        case (only,):  # an event, passed in place of its name
+            advice = f"give its name, {only!r}"
+    raise ModelError(f"{value!r} cannot name a component: {advice}")
 
 
 def as_names(values: Iterable[object], what: str = "components") -> tuple[Name, ...]:

@@ -34,7 +34,8 @@ class Lifetime(Law):
 
     def at(self, t: Array | None) -> curves.Pair:
         if t is None:
-            raise ModelError("it has a lifetime", Advice("give the time t", "give --time"))
+            steady = ", or t=float('inf') for the steady state" * isinstance(self, Repairable)
+            raise ModelError("it has a lifetime", Advice(f"give the time t{steady}", "give --time"))
         with np.errstate(all="ignore"):
             return self._curve(t)
 

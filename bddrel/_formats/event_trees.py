@@ -10,9 +10,16 @@ from .open_psa.lowering import Compiler
 from .reading import format_by_extension, xml_documents
 from .text import FilePath, read_text, shown
 
+_TABLES = (".xlsx", ".csv", ".tsv")
+
 
 def read_event_trees(paths: Sequence[FilePath], phase: str | None) -> list[Tree]:
     """Return the trees of some files. All Open-PSA files make one model."""
+    if tables := [path for path in paths if shown(path).lower().endswith(_TABLES)]:
+        raise ModelError(
+            f"{shown(tables[0])}: an event tree cannot be read from a table",
+            "give Open-PSA XML, or make the tree with event_tree in Python and save it",
+        )
     saved = [path for path in paths if format_by_extension(path) == "json"]
     trees = list(map(_saved_tree, saved))
     source = ", ".join(map(shown, paths))

@@ -339,7 +339,8 @@ def _check_last_axis(shape: tuple[int, ...], n: int, side: str) -> None:
     if shape[-1:] not in ((), (1,), (n,)):
         raise ModelError(
             f"the last axis of {side} has {shape[-1]} values, but the system has {n} "
-            f"components; for several common values, pass {side}[:, None]"
+            f"components; give one for each or, for several cases with a common value, a column "
+            f"such as {side}[:, None]"
         )
 
 

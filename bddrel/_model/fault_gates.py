@@ -1,5 +1,6 @@
 """Gates that a user writes in Python, in the logic of faults."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from .._base.errors import ModelError
@@ -9,6 +10,7 @@ from .formula import Op
 from .model import Model
 
 KINDS = {"and": Op.OR, "or": Op.AND, "atleast": Op.ATLEAST, "not": Op.AND, "xor": Op.XOR}
+_VOTE = re.compile(r"vot|at.?least|(\d+|[km])\W*(/|oo|of|out)")
 
 # Looking for a clash costs as much as the tree is large, so a larger one waits for its first use.
 _CHECKED_AT_ONCE = 200  # names
@@ -21,13 +23,15 @@ def fault_gate(
     word = kind.strip().lower() if isinstance(kind, str) else None
     count, start = len(parts), f"gate {name!r}"
     if word is None or word not in KINDS:
-        hint = suggestion(kind, KINDS)
+        hint = _kind_hint(name, kind)
         raise ModelError(f"{start}: the kind must be one of {', '.join(KINDS)}, not {kind!r}{hint}")
     if count == 0 or (word == "not" and count != 1):
         wanted = "1" if word == "not" else "1 or more"
         raise ModelError(f"{start}: {word!r} has {count} inputs, not {wanted}")
     working = 0
     if word == "atleast":
+        if k is None:
+            raise ModelError(f"{start}: say by keyword how many inputs must fail, as in k=2")
         if isinstance(k, bool) or not hasattr(k, "__index__") or not 1 <= k.__index__() <= count:
             raise ModelError(f"{start}: k must be a whole number from 1 to {count}, not {k!r}")
         working = count - k.__index__() + 1
@@ -51,6 +55,14 @@ def fault_gate(
     if is_whole and len(names) <= _CHECKED_AT_ONCE:
         gate.names = names
     return combined(gate) if may_clash else gate
+
+
+def _kind_hint(name: str, kind: object) -> str:
+    if name.lower() in KINDS:
+        return f"; a gate's name comes first, as in gate('top', {name!r}, ...)"
+    if isinstance(kind, str) and _VOTE.match(kind.strip().lower().replace("_", "-")):
+        return "; for a vote, write 'atleast', with k= the number of inputs that must fail"
+    return suggestion(kind, KINDS)
 
 
 def _top_name(part: Part) -> dict[Name, object]:

@@ -40,7 +40,10 @@ class Graph(NamedTuple):
 def from_networkx(graph: Any) -> Graph:
     """Return the nodes and edges of a NetworkX graph."""
     if not hasattr(graph, "is_multigraph"):
-        raise ModelError(f"expected a NetworkX graph, not {type(graph).__name__}")
+        raise ModelError(
+            f"expected a NetworkX graph, not {type(graph).__name__}",
+            "make one with networkx.Graph(edges), or read a file with load",
+        )
     directed = graph.is_directed()
     if graph.is_multigraph():
         edges = [

@@ -129,7 +129,7 @@ def test_a_gate_that_is_held_keeps_its_events():
         (("or",), None, "0 inputs"),
         (("not", "a", "b"), None, "2 inputs, not 1"),
         (("atleast", "a", "b"), 3, "from 1 to 2, not 3"),
-        (("atleast", "a", "b"), None, "not None"),
+        (("atleast", "a", "b"), None, "how many inputs must fail"),
         (("or", "a", "b"), 1, "only for 'atleast'"),
         (("or", "G", "b"), None, "named 'G'"),
         (("or", br.gate("K", "or", "a"), br.gate("K", "or", "b")), None, "named 'K'"),
