@@ -1,7 +1,8 @@
-"""Uncertainty sampling and PFDavg beside SCRAM, and exact signatures.
+"""Uncertainty sampling and PFDavg beside SCRAM, exact Fussell-Vesely importance, and signatures.
 
-Run as `python -m benchmarks.engineering`. Each time runs from reading the file, or from the graph,
-to the result, inside one process whose kernels are already compiled. It is the best of three.
+Run as `python -m benchmarks.engineering`, and name parts to run only those: `sampling`, `pfd`,
+`fussell-vesely` or `signatures`. Each time runs from reading the file, or from the graph, to the
+result, inside one process whose kernels are already compiled. It is the best of three.
 """
 
 import math
@@ -16,7 +17,7 @@ from xml.etree import ElementTree
 import networkx as nx
 
 import bddrel as br
-from benchmarks.measuring import timed
+from benchmarks.measuring import RELEASE, capped, chosen_parts, timed
 from tests.support import DATA
 
 ARALIA = DATA / "aralia"
@@ -105,19 +106,46 @@ def signature_row(name, make):
     return f"Signature of {name}", seconds, f"{SIGNATURE_SECONDS} s", seconds <= SIGNATURE_SECONDS
 
 
-def main():
+def fussell_vesely(names):
+    """Return the sum of the exact measure over some trees, and its seconds alone."""
+    total = seconds = 0
+    for name in names:
+        system = br.load(ARALIA / f"{name}.xml")
+        system.minimal_cuts().count()
+        sums = partial(lambda s: sum(s.importance().fussell_vesely.values()), system)
+        least, found = best_of_three(sums)
+        total, seconds = total + found, seconds + least
+    return total, seconds
+
+
+def fussell_vesely_row(*names):
+    own, old = (capped(fussell_vesely, names, seconds=300, released=x) for x in (False, True))
+    if not math.isclose(own.value, old.value, rel_tol=1e-9):
+        sys.exit(f"the Fussell-Vesely measures add up to {own.value}, and did to {old.value}")
+    target = f"under {RELEASE}'s {old.seconds:.2f} s (ratio {own.seconds / old.seconds:.2f})"
+    case = f"Exact Fussell–Vesely importance of {', '.join(names)}"
+    return case, own.seconds, target, own.seconds < old.seconds
+
+
+def main(*parts):
     if not ARALIA.is_dir() or shutil.which("scram") is None:
         sys.exit(f"this benchmark needs SCRAM, and the Aralia trees in {ARALIA}")
+    parts, rows = chosen_parts(parts, "sampling", "pfd", "fussell-vesely", "signatures"), []
     with tempfile.TemporaryDirectory() as folder:
-        rows = [uncertainty_row(name, Path(folder)) for name in ("baobab1", "edfpa15b")]
-        rows += pfd_rows("baobab1", Path(folder))
-    grid = partial(br.from_network, nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])
-    rows.append(signature_row("baobab1", partial(br.load, ARALIA / "baobab1.xml")))
-    rows.append(signature_row("the 6×6 grid", grid))
+        if "sampling" in parts:
+            rows += [uncertainty_row(name, Path(folder)) for name in ("baobab1", "edfpa15b")]
+        if "pfd" in parts:
+            rows += pfd_rows("baobab1", Path(folder))
+    if "fussell-vesely" in parts:
+        rows.append(fussell_vesely_row("baobab1", "edf9203", "edf9204", "edfpa14q"))
+    if "signatures" in parts:
+        grid = partial(br.from_network, nx.grid_2d_graph(6, 6), [(0, 0), (5, 5)])
+        rows.append(signature_row("baobab1", partial(br.load, ARALIA / "baobab1.xml")))
+        rows.append(signature_row("the 6×6 grid", grid))
     print("\n| Case | bddrel | Target | Met |\n|---|---|---|---|")
     for case, seconds, target, met in rows:
         print(f"| {case} | {seconds:.3f} s | {target} | {'yes' if met else 'no'} |")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

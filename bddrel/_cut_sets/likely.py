@@ -95,9 +95,7 @@ class _Search:
         thresholds = first_thresholds(program.rows, np.column_stack([q, 1 - q]))
         self._side = Side(program, Cutting(self._weights, 0, thresholds, heaviest=True))
         self._random = np.array([1], np.int64)
-        self._floor = (
-            float(wanted.least) or math.inf
-        )  # the weight down to which states are put right
+        self._floor = float(wanted.least) or math.inf  # states this heavy are put right first
         self._listing_work = 0
         self.hopeless = False
 

@@ -66,3 +66,14 @@ def test_a_cut_off_is_met_in_spite_of_rounding():
 def test_a_bad_cut_off(wrong):
     with pytest.raises(br.ModelError, match="cut-off"):
         br.series("a", "b").minimal_cuts().above(wrong, q=0.1)
+
+
+@pytest.mark.parametrize("seed", range(0, 18, 2))
+def test_the_most_probable_among_many_that_tie(seed):
+    system, works, _ = tangled(seed)
+    cuts = minimal_sets(~works)
+    with no_diagram():
+        for k in (1, 3, 12):
+            found = [cut for cut, _ in system.minimal_cuts().most_probable(k, q=0.01)]
+            assert len(set(found)) == len(found) and set(found) <= set(cuts)
+            assert [*map(len, found)] == [*map(len, cuts[:k])]
