@@ -71,15 +71,21 @@ class _Schedule:
     def fall_back(self) -> None:
         unbounded = [inquiry for inquiry in self._inquiries if inquiry.lacks_probability]
         uncut = [inquiry for inquiry in self._inquiries if inquiry.lacks_cuts]
-        bounds = [inquiry.find_bounds for inquiry in unbounded]
-        rest: list[Callable[[], None]] = [inquiry.find_low_order_cuts for inquiry in uncut]
-        for inquiry in self._inquiries:
-            steps = (step for step in HEAD_STARTS if step in inquiry.result.unfinished)
-            rest += (partial(inquiry.find, step) for step in steps)
+        tries = [
+            partial(inquiry.find, step)
+            for inquiry in self._inquiries
+            for step in HEAD_STARTS
+            if step in inquiry.result.unfinished
+        ]
         timed, left = math.isfinite(self._whole), seconds_left()
         # Bounds come first, and use all the time that they are given.
-        _share_out((left - left / 5 * bool(rest)) if timed else _BOUNDS_SECONDS, bounds)
-        _share_out(seconds_left() if timed else _CUTS_SECONDS * len(rest), rest)
+        for_cuts = min(left / 4, _CUTS_SECONDS) if uncut else 0
+        for_tries = left / 4 if tries and left > 2 * _WARM_UP_SECONDS else 0
+        for_bounds = left - for_cuts - for_tries if timed else _BOUNDS_SECONDS
+        _share_out(for_bounds, [inquiry.find_bounds for inquiry in unbounded])
+        for_cuts = seconds_left() - for_tries if timed else _CUTS_SECONDS
+        _share_out(for_cuts, [inquiry.find_low_order_cuts for inquiry in uncut])
+        _share_out(seconds_left() if timed else _HOPELESS_SECONDS, tries)
 
     def _open_seconds(self) -> float:
         """Return the time that exact work may still use."""
