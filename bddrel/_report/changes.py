@@ -115,6 +115,8 @@ def compared(result: Result, after: Result, fails: str) -> Iterator[tuple[str, f
         yield mean_title(result.mean), result.mean.value, after.mean.value
     if result.reliability and after.reliability:
         yield fails, result.reliability.complement, after.reliability.complement
+    if result.downtime and after.downtime:
+        yield "Downtime, hours a year", result.downtime.hours, after.downtime.hours
 
 
 def change_text(change: Change) -> str:

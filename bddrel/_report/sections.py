@@ -42,6 +42,7 @@ from .results import (
 )
 from .subject import Analysable
 
+_FIGURES = ("probability", "mean", "downtime")
 _QUANTILES = (0.05, 0.5, 0.95)
 _LOW_ORDERS = (2, 3, 4)  # each is tried if the one before has no sets
 _MORE_SETS_SECONDS = 15.0
@@ -245,13 +246,13 @@ class Inquiry:
 
     def _about(self, variant: Analysable) -> Inquiry:
         """Return an inquiry into the same figures of a variant of the system."""
-        same = [section for section in ("probability", "mean") if self._applies(section)]
+        same = [section for section in _FIGURES if self._applies(section)]
         request = self._request._replace(sections=same, mean=True)
         return Inquiry(self.result.name, variant, request, self.result.time)
 
     def with_figures(self) -> Result:
-        """Return the result, once it has its probability and its mean, where those apply."""
-        for figure in ("probability", "mean"):
+        """Return the result, once it has its probability, mean and downtime, where they apply."""
+        for figure in _FIGURES:
             if figure in self.result.unfinished:
                 self.find(figure)
         return self.result

@@ -105,3 +105,10 @@ def test_a_change_to_a_tested_system_gives_its_mean(tmp_path, time):
     br.parallel("a", "b").with_data(lifetimes=br.ProofTested(1e-5, 4380)).save(tmp_path / "m.json")
     ran = run("analyze", tmp_path / "m.json", "--time", time, "--what-if", "a=failed", "--json")
     assert ran.system["what_if"]["mean_unavailability"] == close(1 + math.expm1(-0.0438) / 0.0438)
+
+
+def test_a_repairable_network_has_its_downtime_before_and_after(tmp_path):
+    path = tmp_path / "links.csv"
+    path.write_text("from,to,name,mttf,mttr\nA,B,x,90,10\nA,B,y,90,10\n", encoding="utf-8")
+    text = run("analyze", path, "--what-if", "x=failed").out
+    assert re.search(r"Downtime, hours a year +87.6 +876 +10\n", text)
