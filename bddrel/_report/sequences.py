@@ -144,7 +144,7 @@ def _caveats(study: Study) -> Iterator[str]:
 
 def _totals(study: Study, total: float) -> Part:
     states, digits = study.by_end_state, digits_to_show(study.proved_error)
-    rows = [(name_text(state), number_text(value, digits)) for state, value in states.items()]
+    rows = [(printable(state), number_text(value, digits)) for state, value in states.items()]
     if study.end_state not in states:
         rows.append(
             ("All sequences" if study.end_state is None else "Total", number_text(total, digits))
@@ -161,8 +161,8 @@ def _table(
     shown = [(x, digits_to_show(tree.about.proved_error)) for tree, x in rows]
     columns: list[Column] = [
         ("File", "<", [printable(files[t.file]) for t, _ in rows] if len(files) > 1 else []),
-        ("Initiating event", "<", [name_text(t.about.name) for t, _ in rows] if among else []),
-        ("Sequence", "<", [name_text(x.name) for x in outcomes]),
+        ("Initiating event", "<", [printable(t.about.name) for t, _ in rows] if among else []),
+        ("Sequence", "<", [printable(x.name) for x in outcomes]),
         ("End state", "<", [names_text(x.end_states) for x in outcomes]),
         ("Probability", "<", [probability_text(x.probability, None, n) for x, n in shown]),
         ("Frequency", "<", [_optional(x.frequency, n) for x, n in shown]),

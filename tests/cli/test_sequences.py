@@ -246,3 +246,8 @@ def test_proof_tests_and_missing_sequences_are_pointed_out(tmp_path):
     br.event_tree("leak", {"water": pump}, {"loss": {"water": 0}}).save(tmp_path / "part.json")
     said = " ".join(run("sequences", tmp_path / "part.json", "--time", "1y").out.split())
     assert "one instant, and not the mean" in said and "leak add up to less than 1" in said
+
+
+def test_a_name_alone_in_its_cell_needs_no_quotes(tmp_path):
+    printed = run("sequences", fire(tmp_path / "f.json", "oil fire", 0.01)).out
+    assert re.search(r"^  oil fire +safe ", printed, re.M)
