@@ -5,14 +5,14 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from .limits import checkpoint
+from .limits import budget, checkpoint
 from .machine import core_count
 
 _J = TypeVar("_J")
 
 
 def on_all_cores(function: Callable[[_J], object], jobs: Iterable[_J]) -> None:
-    """Call `function` on each job in threads. Each job must be short and release the GIL."""
+    """Call `function` on each job in threads. Each must release the GIL, and keep the limits."""
     from concurrent.futures import ThreadPoolExecutor
 
     def run(job: _J) -> None:
@@ -23,6 +23,10 @@ def on_all_cores(function: Callable[[_J], object], jobs: Iterable[_J]) -> None:
     try:
         for future in [pool.submit(contextvars.copy_context().run, run, job) for job in jobs]:
             future.result()
+    except KeyboardInterrupt:
+        with budget(0):  # which ends the running jobs at their next checkpoint
+            pool.shutdown(cancel_futures=True)
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -11,10 +11,13 @@ import numpy as np
 
 from .._base.kernels import Array
 from .._base.limits import checkpoint, report
+from .._base.parallel import on_all_cores
 from .._bdd import operations
 from .._bdd.diagram import Diagram, tidy
 from .._bdd.probability import node_probabilities, probability
 from .._bdd.workspace import Workspace
+
+_WORTH_THREADS = 2_000  # nodes in a module; below this, Python takes most of the time
 
 
 class CutUnions:
@@ -25,6 +28,7 @@ class CutUnions:
         tests = cuts.tests.tolist()
         self._level_of = {test: level for level, test in enumerate(tests)}
         self._through: dict[int, Array] = {}  # by level, the product of the steps from there up
+        self._rests: dict[int, Array] = {}  # steps that were found beforehand
         self._others: dict[int, Array] = {}
 
     def containing(self, component: int) -> Array:
@@ -41,6 +45,23 @@ class CutUnions:
             product = self._through[level] = product * self._rest_failed(level)
         result: Array = product * self._q[:, component]
         return result
+
+    def prepare_all(self) -> None:
+        """Do on all cores the costly part of what every component will need."""
+        cuts, roots = self._cuts, self._cuts.module_roots
+        if self._q.dtype.hasobject or cuts.size < _WORTH_THREADS:
+            return
+        # A module with one node to a level is a plain series or parallel, which costs nothing.
+        excess = np.diff(roots, prepend=1) - np.diff(cuts.level[roots], prepend=-1)
+        is_large = excess[np.searchsorted(roots, cuts.starts[:-1])] >= _WORTH_THREADS
+        if not (large := np.flatnonzero(is_large).tolist()):
+            return
+        _ = self._weights, self._alone  # once, and not in each thread
+
+        def prepare(level: int) -> None:
+            self._rests[level] = self._rest_failed(level)
+
+        on_all_cores(prepare, (level for level in large if level not in self._through))
 
     def _module(self, level: int) -> tuple[int, int]:
         """Return the first node and the root of the module that a level belongs to."""
@@ -74,6 +95,8 @@ class CutUnions:
     def _rest_failed(self, level: int) -> Array:
         """Return the chance that the rest of some cut of its module through `level` has failed."""
         cuts = self._cuts
+        if level in self._rests:
+            return self._rests[level]
         if level in self._alone:
             return np.ones(len(self._q), self._q.dtype)
         first, root = self._module(level)
@@ -82,7 +105,8 @@ class CutUnions:
             self._others[root] = _products_of_others(self._weights[1, :, bottom : top + 1])
         if root in self._others:
             return self._others[root][:, level - bottom]
-        report(f"Fussell-Vesely importance, {len(self._through):,} of {len(cuts.tests):,} done")
+        done = max(len(self._through), len(self._rests))
+        report(f"Fussell-Vesely importance, {done:,} of {len(cuts.tests):,} done")
         intact, failed = self._weights[:, :, bottom : top + 1].copy()
         intact[:, level - bottom], failed[:, level - bottom] = 0, 1
         return probability(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -100,6 +100,21 @@ class FussellVesely(ByComponent):
             unions, total = self._prepared.get(self._prepare)
             value = ratio(unions.containing(place), total).astype(self._array.dtype)
         return value.reshape(self._array.shape[:-1]) if self._array.ndim > 1 else value.item()
+
+    @limited
+    def _prepare_all(self) -> None:
+        with many_digits():
+            self._prepared.get(self._prepare)[0].prepare_all()
+
+    def values(self) -> ValuesView[Any]:
+        """Return the values. Asking for all at once lets the cores share the work."""
+        self._prepare_all()
+        return super().values()
+
+    def items(self) -> ItemsView[Any, Any]:
+        """Return the pairs of name and value, found as for `values`."""
+        self._prepare_all()
+        return super().items()
 
     def __repr__(self) -> str:
         return f"<Fussell-Vesely importance of {len(self):,} components, computed on demand>"

@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bddrel as br
+from tests.importance.test_intervals import by_definition
+from tests.probability.wide import chance, tangled
 from tests.support import BRIDGE_PATHS, cases, subsets, unequal
 
 any_case = st.one_of(cases(8), cases(8, monotone=True))
@@ -107,3 +109,12 @@ def test_tables_pickle_and_suggest_names():
     assert table.fussell_vesely["b"] == pickle.loads(pickle.dumps(table)).fussell_vesely["b"] == 0.4
     with pytest.raises(KeyError, match="did you mean 'pump'"):
         table.raw["pomp"]
+
+
+def test_fussell_vesely_of_all_components_at_once(monkeypatch):
+    monkeypatch.setattr("bddrel._importance.fussell_vesely._WORTH_THREADS", 1)
+    for seed in range(6):
+        system, works, q = tangled(seed)
+        if chance(~works, q):
+            expected = {i: measures["fussell_vesely"] for i, measures in by_definition(works, q)}
+            assert dict(system.importance(q=q).fussell_vesely.items()) == pytest.approx(expected)
