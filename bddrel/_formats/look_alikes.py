@@ -9,6 +9,7 @@ from .._model.model import Model
 from .text import narrowed
 
 _MOST_SHOWN = 5
+_BETWEEN_DIGITS = re.compile(r"[\s_](?<=[0-9].)[\s_]*(?=[0-9])")  # n1_10 is not n11_0
 _PADDED = re.compile(r"0*([0-9]+)(?:\.0)?")
 
 
@@ -68,5 +69,6 @@ def checked_for_look_alikes(model: Model, source: str) -> Model:
 
 def _key(name: Hashable) -> str:
     """Return a name without case, spaces, or a full stop at its end."""
-    text = "".join(narrowed(str(name)).replace("_", "").split()).casefold()
+    text = _BETWEEN_DIGITS.sub("\x01", narrowed(str(name)))
+    text = "".join(text.replace("_", "").split()).casefold()
     return text.replace(".\0", "\0").removesuffix(".")

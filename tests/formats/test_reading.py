@@ -185,3 +185,10 @@ def test_escapes_in_a_listing_of_sets(write):
 def test_another_format_is_named(write, name, content, message):
     with pytest.raises(br.ModelError, match=message):
         br.load(write(name, content))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_gap_between_digits_tells_names_apart(write):
+    assert br.load(write("a.cuts", "n1_10\nn11_0")).reliability(0.5) == 0.25
+    with pytest.warns(UserWarning, match="differ only"):
+        br.load(write("b.cuts", '"n1 10"\nn1_10'))
