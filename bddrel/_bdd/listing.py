@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
@@ -96,13 +97,30 @@ def _least_costs(
         best[node] = min(best[low[node]], cost + best[high[node]])
 
 
+def logarithms(weights: Array) -> Array:
+    """Return the logarithms of probabilities, even of fractions that a float takes for 0 or 1."""
+    if weights.dtype.hasobject:
+        return np.array([*map(_logarithm, weights.tolist())], np.float64)
+    with np.errstate(divide="ignore"):
+        return np.log(np.array(weights, np.float64))
+
+
+def _logarithm(weight: Any) -> float:
+    if weight > 0.5:
+        return math.log1p(weight - 1)
+    if weight > 1e-300:
+        return math.log(weight)
+    numerator, denominator = weight.as_integer_ratio()
+    return math.log(numerator) - math.log(denominator) if numerator else -math.inf
+
+
 def sets_by_weight(family: Diagram, weights: Array, largest: int) -> Iterator[list[int]]:
     """Yield each set of at most `largest` members, in falling order of its weights' product."""
     if not family.root or largest < 0:
         return
     # Logarithms do not underflow; a zero weight costs more than any set without one.
-    with np.errstate(divide="ignore"):
-        costs = np.minimum(-np.log(np.array(weights, np.float64)), 746.0 * (family.n + 1))
+    costs = -logarithms(weights)
+    costs = np.minimum(costs, costs[costs < np.inf].max(initial=746.0) * (family.n + 1))
     least = _least_cost_function(family, costs, largest)
     low, high, tests, level = family.low, family.high, family.tests, family.level
     ticket = itertools.count(0, -1)  # among equals, the newest and deepest goes first

@@ -29,7 +29,7 @@ from .low_order import sets_up_to, truncation_pays
 MAX_RANKED = 1_000_000
 MAX_TABLE_ROWS = 1_000_000
 
-_ROUNDING = 1e-13
+_ROUNDING, _UNDERFLOW = 1e-13, 1e-290
 _SETS_SHOWN = 10
 _QUICK_COMPONENTS, _QUICK_GATES, _QUICK_NODES = 10, 100, 2_000
 
@@ -251,6 +251,9 @@ class SetFamily(CountedSet):
         weights = self._chances("above", p, q, t)[0]
         exact = weights.dtype.hasobject and isinstance(cut_off, numbers.Rational)
         least = Fraction(cut_off) if exact else float(cut_off) * (1 - _ROUNDING)
+        if not exact and 0 < cut_off < _UNDERFLOW:
+            least = Fraction(*cut_off.as_integer_ratio()) * (1 - Fraction(_ROUNDING))
+            weights, exact = np.array([*map(Fraction, weights.tolist())], object), True
         make = partial(_above, self, weights if exact else weights.astype(float), least)
         return type(self)(self._model, self._kind, make, self._largest)
 

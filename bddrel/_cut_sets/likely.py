@@ -89,8 +89,7 @@ class _Search:
     def __init__(self, formula: Formula, program: Program, wanted: Wanted) -> None:
         self._formula, self._n = formula, formula.n
         self._wanted, self._tests = wanted, program.tests
-        self._q = wanted.weights.astype(float)
-        q = self._q[program.tests]
+        q = wanted.weights.astype(float)[program.tests]
         self._weights = np.column_stack([q, np.ones(len(q))])
         thresholds = first_thresholds(program.rows, np.column_stack([q, 1 - q]))
         self._side = Side(program, Cutting(self._weights, 0, thresholds, heaviest=True))
@@ -123,7 +122,7 @@ class _Search:
         """Return the family, and the blame for those of the wanted sets that are no cuts."""
         weights, largest, count, least = self._wanted
         self._listing_work += self._side.pairs
-        ranked = listing.sets_by_weight(family, self._q, largest)
+        ranked = listing.sets_by_weight(family, weights, largest)
         if count is not None:
             return self._first_true(ranked, count)
         # Most passes fail on their heaviest sets, and are spared the cost of the filter.
@@ -146,8 +145,7 @@ class _Search:
         true: list[list[int]] = []
         false: list[list[int]] = []
         hidden, patience = -math.inf, SAMPLES + self._side.pairs // _PAIRS_PER_SET
-        with np.errstate(divide="ignore"):
-            logs = np.log(self._q)
+        logs = listing.logarithms(self._wanted.weights)
         for members, is_cut in self._tried(ranked, count):
             weight = logs[members].sum()
             if len(true) == count or len(false) > patience or weight < hidden:

@@ -8,8 +8,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .._base.limits import checkpoint
 from .._base.names import Name
 from .._bdd import listing
@@ -71,6 +69,6 @@ def _best_first(parts: Sequence[Weighted]) -> Iterator[RankedCut]:
 
 
 def _cuts(part: Weighted) -> Iterator[frozenset[int]]:
-    weights, places = np.asarray(part.given.q, float), part.addend.places.tolist()
+    weights, places = part.given.q, part.addend.places.tolist()
     for cut in listing.sets_by_weight(part.addend.structure.cuts(), weights, len(places)):
         yield frozenset(places[index] for index in cut)

@@ -1,11 +1,14 @@
+import contextlib
 import math
 import operator
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
 
 import bddrel as br
 from tests.clock import ticking
+from tests.probability.wide import no_diagram
 from tests.support import cases
 
 
@@ -70,3 +73,21 @@ def test_families_compare_as_their_sets_do(first, second):
             a - b,
             a ^ b,
         )
+
+
+@pytest.mark.parametrize("route", [contextlib.nullcontext, no_diagram])
+@pytest.mark.parametrize("first", "abc")
+def test_fractions_are_ranked_where_floats_are_0_or_1(route, first):
+    tiny = {name: Fraction(1, 10 ** (400 if name == first else 2000)) for name in "abc"}
+    with route():
+        cuts = br.series(*"abcd").minimal_cuts()
+        assert cuts.most_probable(1, q=tiny | {"d": 0}) == [({first}, tiny[first])]
+        assert cuts.most_probable(4, q=tiny | {"d": 0})[-1] == ({"d"}, 0)
+        near = {name: Fraction(1, 10 ** (30 if name == first else 20)) for name in "abc"}
+        paths = br.parallel(*"abc").minimal_paths()
+        assert paths.most_probable(1, q=near) == [({first}, 1 - near[first])]
+
+
+def test_a_cut_off_that_no_float_holds():
+    cuts = br.parse("(a | b) & (c | d | e)").minimal_cuts()
+    assert set(cuts.above(Fraction(1, 10**400), q=1e-150)) == {frozenset("ab")}
