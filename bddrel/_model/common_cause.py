@@ -28,6 +28,7 @@ from .._distributions.laws import Cycle, Fixed, Law, probability_and_complement
 KINDS = ("beta", "mgl", "alpha", "phi")
 MAX_EVENTS = 65_535  # every subset of 16 members
 _MEMBERS_IN_A_NAME = 12
+_LISTING_ERROR = 1e-5  # of values copied from a printed table
 _SUM_TOLERANCE = {"alpha": 1e-3, "phi": 1e-4}
 
 
@@ -141,6 +142,26 @@ class Group:
         """Return whether `new` gives no common event a law, and no member another total."""
         same = (_alike(new[name], old.get(name)) for name in self.members if name in new)
         return all(same) and not any(name in new for name in self.events)
+
+    def seem_totals(self, laws: Mapping[Name, Law]) -> bool:
+        """Return whether each common event in `laws` has just its share of some member's value."""
+        q = {
+            name: np.asarray(law.q, float)
+            for name in (*self.members, *self.events)
+            if isinstance(law := laws.get(name), Fixed)
+        }
+        factors = self._factor_values(Evaluator())
+        shares = {size: float(self.fraction(size, factors)) for size in self.sizes}
+        common = [(q[name], shares[len(s)]) for name, s in self.events.items() if name in q]
+        if shares[1] > 1 - 10 * _LISTING_ERROR or not any(np.any(value) for value, _ in common):
+            return False
+        return any(
+            all(
+                value.shape == total.shape and np.allclose(value, share * total, _LISTING_ERROR, 0)
+                for value, share in common
+            )
+            for total in (q[member] for member in self.members if member in q)
+        )
 
     def with_given(self, laws: Mapping[Name, Law]) -> Group:
         """Return the group with a law for each of its events, in place of a total."""

@@ -13,6 +13,7 @@ from .._base.errors import Advice, ModelError, naming
 from .._base.kernels import Array
 from .._base.limits import checkpoint, reserve
 from .._base.names import Name, brief_list
+from .._base.provenance import warn
 from .._distributions.laws import Fixed, Law, as_number, exact_or_float, fixed
 from .common_cause import CauseLaw
 from .labelled import Aligned, aligned, in_step, shared_cases
@@ -231,6 +232,12 @@ def with_laws(model: Model, laws: Mapping[Name, Law], others: Law | None = None)
             merged.pop(name, None)
         named = [name for name in common if name in laws]
         if named and all(name in laws for name in (*members, *common)):
+            if group.seem_totals(laws):
+                warn(
+                    f"{group.title}: each member's value counts as its failure alone, since every "
+                    "event has one, but they look like totals, as in data(); if they are, leave "
+                    f"out {brief_list(common)}"
+                )
             group = group.with_given({name: laws[name] for name in (*members, *common)})
             for name in members:
                 del merged[name]

@@ -161,3 +161,15 @@ def test_a_listing_that_is_read_back_leaves_the_common_events_alone(tmp_path):
     alone.data().save(tmp_path / "data.csv")
     found = alone.with_data(table=tmp_path / "data.csv").unreliability()
     assert found == pytest.approx(1 - 0.99 * 0.82, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("factors", [{"beta": 0.1}, {"alpha": [0.9, 0.1]}])
+@pytest.mark.parametrize("scale", [1, 2])
+def test_a_listing_s_column_of_totals_draws_a_warning(factors, scale, recwarn):
+    pair = br.parallel("a", "b").with_common_cause(["a", "b"], **factors).with_data(q=0.1)
+    column = scale * pair.data().to_pandas()["q"]
+    for q in (column.tolist(), dict(zip(pair.components, column, strict=True))):
+        with pytest.warns(UserWarning, match=r"look like totals.*leave out 'CCF\[a, b\]'"):
+            pair.unreliability(q=q)
+    alone = pair.unreliability(q={"a": 0.09, "b": 0.09, "CCF[a, b]": 0.01})
+    assert alone == pytest.approx(0.01 + 0.99 * 0.09**2) and not recwarn
