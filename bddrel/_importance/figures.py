@@ -35,7 +35,7 @@ def exact_figures(diagram: Diagram, p: Array, q: Array) -> tuple[Array, bool]:
 def figures(total: Any, birnbaum: Array, if_failed: Array, if_working: Array, q: Array) -> Array:
     """Return `MEASURES` as rows, from the unreliability and its conditionals."""
     total, improvement = np.full(q.shape, total, q.dtype), birnbaum * q
-    shares = [ratio(part, total) for part in (improvement, if_failed * q, if_failed)]
+    shares = [share(birnbaum, q, total), share(if_failed, q, total), ratio(if_failed, total)]
     if not q.dtype.hasobject:  # rounding can carry the two that are fractions of Q past 1
         shares[:2] = np.minimum(shares[:2], 1.0)
     return np.array([birnbaum, *shares, ratio(total, if_working), improvement], q.dtype)
@@ -72,6 +72,15 @@ def ratio(numerator: Array, denominator: Array) -> Array:
         return np.asarray(np.frompyfunc(_exact_ratio, 2, 1)(numerator, denominator), object)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.asarray(numerator / denominator)
+
+
+def share(part: Array, q: Array, total: Array) -> Array:
+    """Return part · q / total, also where the product underflows."""
+    found = ratio(product := part * q, total)
+    if product.dtype.hasobject:
+        return found
+    with np.errstate(invalid="ignore"):
+        return np.where((abs(product) < _UNDERFLOW) & (q > 0), ratio(part, total) * q, found)
 
 
 def _exact_ratio(x: Any, y: Any) -> Any:

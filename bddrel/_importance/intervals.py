@@ -18,7 +18,7 @@ from .._probability.anytime.closing import Best, Bracket, Brackets
 from .._probability.anytime.refinement import Allowance
 from .._probability.monotone import has_no_negation
 from .._probability.structure_function import StructureFunction
-from .figures import MEASURES, figures, ratio
+from .figures import MEASURES, figures, ratio, share
 
 _LEAST_P = 0.02  # the bounds are steered as if every component worked at least this often
 _SETTLE_AT = 60_000_000  # steps of the diagram, which is a few seconds
@@ -162,10 +162,10 @@ def _limits(least: Array, most: Array, q: Array, monotone: bool) -> tuple[Array,
     birnbaum = if_failed - if_working[::-1]
     if monotone:
         birnbaum = np.maximum(birnbaum, 0)
-    criticality = ratio(birnbaum * q, np.where(birnbaum < 0, total, total[::-1]))
+    criticality = share(birnbaum, q, np.where(birnbaum < 0, total, total[::-1]))
     other_way = 1 - ratio(if_working[::-1], total) + [[-1e-15], [1e-15]]  # for its own rounding
     criticality = np.array([np.fmax(criticality, other_way)[0], np.fmin(criticality, other_way)[1]])
-    diagnostic = np.fmin(ratio(if_failed * q, total[::-1]), 1)
+    diagnostic = np.fmin(share(if_failed, q, total[::-1]), 1)
     # In a monotone system, a critical component that has failed is in a failed minimal cut, and
     # a failed cut fails the system.
     cut_failed = [criticality[0], diagnostic[1]] if monotone else [0 * q, ratio(q, total[0])]

@@ -131,3 +131,12 @@ def test_tiny_probabilities_agree_with_fractions(case):
         expected = float((down - up) * Fraction(q[name]) / total), float(down / total)
         found = table.criticality[name], table.raw[name]
         assert found == pytest.approx(expected, rel=1e-10, abs=1e-200)
+
+
+def test_a_share_of_a_tiny_unreliability_does_not_underflow():
+    # Given that b, which is irrelevant, has failed, the system is as likely to as before.
+    assert br.parse("a & (a | b)").importance(q=1e-200).diagnostic["b"] == 1e-200
+    with no_diagram(), br.options(tolerance=0.1):
+        table = br.parse("a & (b | c)").importance(q={"a": 1e-150, "b": 1e-200, "c": 1e-200})
+    lower, upper = table.intervals["diagnostic"]["b"]
+    assert lower <= 1e-200 <= upper
