@@ -195,3 +195,12 @@ def test_the_usual_effort_settles_for_fewer_digits_or_gives_up(monkeypatch):
 def test_limits(quick_orders, limit, message):
     with br.options(**limit), pytest.raises(br.LimitError, match=message):
         br.from_network(*grid(14)).reliability(0.6)
+
+
+def test_bounds_hold_where_errors_compound_past_1(all_are_wide, bounds_go_first, monkeypatch):
+    monkeypatch.setattr(cores, "core_estimate", lambda *_: cores.Estimate(0.9, 0.1, 1.2, 0.0))
+    with br.options(tolerance=3):
+        bounds = br.from_network(nx.complete_graph(4)).bounds(0.75, method="anytime")
+    works = sum(ways * 0.75**k * 0.25 ** (6 - k) for k, ways in {3: 16, 4: 15, 5: 6, 6: 1}.items())
+    assert bounds.lower <= works <= bounds.upper
+    assert bounds.unreliability[0] <= 1 - works <= bounds.unreliability[1]

@@ -54,7 +54,8 @@ class WideNetworks:
         outcomes = np.array([probability(diagram, *given, outcome) for outcome in (0, 1)])
         error, rounding = errors.max(axis=0).tolist()
         slack = compounded([error, rounding, self._rounding])
-        limits = np.minimum([outcomes / (1 + slack), outcomes / (1 - slack)], 1)
+        upper = outcomes / (1 - slack) if slack < 1 else np.ones_like(outcomes)
+        limits = np.minimum([outcomes / (1 + slack), upper], 1)
         return outcomes, error and slack, limits
 
     def _fill_in(self, p: Array, q: Array) -> tuple[float, float]:
