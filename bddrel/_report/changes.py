@@ -58,8 +58,8 @@ def changed_cut_parts(after: Result, listed: int) -> Iterator[Part]:
 
 
 def largest_error(results: Iterable[Result]) -> float:
-    """Return the largest relative error of any probability or mean in some results."""
-    return max(max(x.proved_error, x.mean.proved_error if x.mean else 0.0) for x in results)
+    """Return the largest relative error of any probability, mean or downtime in some results."""
+    return max(y.proved_error for x in results for y in (x, x.mean, x.downtime) if y)
 
 
 def alignments(result: Result) -> dict[str, list[tuple[Phase, Result]]]:

@@ -11,7 +11,7 @@ from .._base.figures import Rounding, count_text, counted, number_text, probabil
 from .._base.names import Name
 from .accuracy import accuracy_notes, accuracy_text, digits_to_show
 from .basis import time_text
-from .changes import changed_cut_parts, gates_part, phase_parts, what_if_parts
+from .changes import changed_cut_parts, gates_part, largest_error, phase_parts, what_if_parts
 from .charts import line_chart
 from .means import mean_parts, mean_title
 from .parts import Chapter, Column, Figure, Grid, Part, from_columns
@@ -136,8 +136,9 @@ def summaries(results: Sequence[Result]) -> Iterator[Chapter]:
     ]
     if "probability" in first.sections and first.failure is not None:
         columns.append((words.capitalize(), "<", [*map(_failure_text, results)]))
-        if any(result.proved_error for result in results):
-            said = [accuracy_text(r.proved_error, True) if r.reliability else "" for r in results]
+        if any(errors := [largest_error(filter(None, (r, r.after))) for r in results]):
+            pairs = zip(results, errors, strict=True)
+            said = [accuracy_text(error, True) if r.reliability else "" for r, error in pairs]
             columns.append(("Accuracy", "<", said))
     afters = [result.after for result in results]
     columns.append(
@@ -236,6 +237,8 @@ def _probability(result: Result, chance: Probability) -> Part:
     if result.downtime:
         settled = "" if result.time == math.inf else ", in the steady state"
         rows.append(("Downtime", f"{_downtime_text(result.downtime)} a year{settled}"))
+        if (looser := result.downtime.proved_error) > error:
+            title, notes = "Probability", [*notes, *accuracy_notes("the downtime is", looser)]
     if not result.tested:
         return Part("probability", title, [Grid(None, "<<", rows), *notes])
     note = (

@@ -125,6 +125,7 @@ class Downtime(NamedTuple):
     """The unavailability in the steady state."""
 
     share: float
+    proved_error: float = 0.0
 
     @property
     def hours(self) -> float:

@@ -31,7 +31,7 @@ _TRY_SECONDS, _HOPELESS_SECONDS = 60.0, 10.0
 _WARM_UP_SECONDS = 2.0  # what the first bounds on a large model can take
 _WORTH_RETRYING = 1.25  # times the seconds that were too few
 # A tolerance that the user has set is met in these, however long that takes.
-_HELD_TO_TOLERANCE = ("probability", "phases", "what-if", "gates", "mean", "importance")
+_HELD_TO_TOLERANCE = ("probability", "phases", "what-if", "gates", "mean", "downtime", "importance")
 
 
 def gather(systems: Mapping[str, Analysable], request: Request) -> list[Result]:

@@ -161,7 +161,9 @@ class Inquiry:
                 assert result.time is not None
                 result.shares = system._unavailability().shares(result.time)
             case "downtime":
-                result.downtime = Downtime(float(system.unreliability(t=math.inf)))
+                with proved_errors() as errors:
+                    share = float(system.unreliability(t=math.inf))
+                result.downtime = Downtime(share, max(errors, default=0.0))
             case "what-if":
                 result.after = self._changed().with_figures()
             case "phases":
@@ -206,6 +208,8 @@ class Inquiry:
         result = self.result
         if self.is_compiled and result.proved_error:
             self.find("probability")
+        if self.is_compiled and result.downtime and result.downtime.proved_error:
+            self.find("downtime")
         if self.is_compiled and result.importance_error:
             self.find("importance")
 

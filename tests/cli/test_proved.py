@@ -196,3 +196,15 @@ def test_sequences_say_how_far_they_are_proved(tmp_path):
         assert "Not exact" in run(*words, "--csv").err
     error = tree["sequences"][0]["probability"] / chance(~works, q) - 1
     assert 0 < abs(error) <= tree["proved_error"] <= 0.05
+
+
+def test_a_downtime_from_bounds_is_not_called_exact(tmp_path):
+    system, works, q = tangled(0)
+    laws = {i: br.Repairable(x, 1 - x) for i, x in enumerate(q)}
+    system.with_data(lifetimes=laws).save(path := tmp_path / "wide.json")
+    asked = "analyze", path, "--tolerance", "0.3", "--time", "0", "--only", "probability"
+    with no_diagram():
+        found, text = run(*asked, "--json").system, run(*asked).out
+    error = abs(found["downtime_hours_per_year"] / (8760 * chance(~works, q)) - 1)
+    assert 1e-6 < error <= found["proved_error"]
+    assert "Exact" not in text and "Not exact: the downtime is" in text
