@@ -81,12 +81,13 @@ def command_seconds(*words, cap=None):
         return cap
 
 
-def capped(function, *args, seconds, released=False):
+def capped(function, *args, seconds, released=False, start="spawn"):
     """Return the `Run` of a function in a new process; infinite if it passes a cap.
 
     The function returns its value and its own seconds. If `released`, it gets that bddrel.
+    To `start` by "fork" spares the imports, but then the peak includes this process's memory.
     """
-    context = multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context(start)
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_measure, args=(sender, function, args, released))
     path = sys.path  # the new process inherits it

@@ -102,9 +102,8 @@ def best_of_graphillion(graph, terminals):
     best = Run()
     for cap in (1, 10, SECONDS):  # a short first round spares most of the waiting for bad orders
         for order in [*orders, ("as-is", None)]:
-            run = capped(
-                graphillion, graph, terminals, *order, seconds=min(cap, best.seconds + 0.3)
-            )
+            seconds = min(cap, best.seconds + 0.3)
+            run = capped(graphillion, graph, terminals, *order, seconds=seconds, start="fork")
             best = min(best, run, key=lambda each: each.seconds)
         if math.isfinite(best.seconds):
             break
@@ -177,7 +176,7 @@ def large():
             raise SystemExit(f"13×13, {kind}: {own.value}, but {old.value} as released")
         time_share, memory_share = own.seconds / old.seconds, own.peak / old.peak
         figures = f"{size_of(own)} (ratios {time_share:.2g} and {memory_share:.2g})"
-        met = time_share <= 1 / 3 and memory_share <= 1 / 4
+        met = 0 < time_share <= 1 / 3 and memory_share <= 1 / 4  # 0 if the release gave up
         show(f"13×13 grid, {kind}", figures, size_of(old), "a third, and a quarter", met)
         size = 13
         while _LEAST_GROWTH * own.seconds < MINUTE:
