@@ -107,14 +107,15 @@ class Compilation:
                 self._overtaken_at = max(self._overtaken_at, steps)
                 raise _Overtaken
 
+        began = False
         with contextlib.suppress(_Overtaken):
             if self.done is None:  # it is known to need more steps than when it was overtaken
                 take_turn(max(self._overtaken_at, rival_first * _RIVALS_JOIN_AT))
+            began = True
             self._compiled.get(lambda: self._compile(take_turn))
-        if not answers:
-            return None
-        gc.collect()  # the abandoned tables must not count against what follows
-        return answers[0]
+        if answers and began:
+            gc.collect()  # the abandoned tables must not count against what follows
+        return answers[0] if answers else None
 
     def _compile(self, when_slow: Callable[[int], None] | None = None) -> Compiled:
         chosen, started = current_options(), time.monotonic()

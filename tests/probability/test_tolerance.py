@@ -96,3 +96,14 @@ def test_the_bounds_overtake_the_diagram_of_a_wide_tree(tree, tmp_path):
     ((cut, _),) = system.minimal_cuts().most_probable(1)
     working = set(system.components) - cut
     assert not system.works(working) and all(system.works(working | {name}) for name in cut)
+
+
+def test_each_sequence_is_within_the_tolerance():
+    (first, x, q), (second, y, _) = tangled(0), tangled(3)
+    ways = {"safe": {"a": 1}, "saved": {"a": 0, "b": 1}, "lost": {"a": 0, "b": 0}}
+    tree = br.event_tree("leak", {"a": first, "b": second}, ways)
+    with no_diagram(), br.options(tolerance=0.05), proved_errors() as errors:
+        found = tree.probabilities(q=dict(enumerate(q)))
+    assert 0 < compounded(errors) <= 0.05
+    expected = {"safe": chance(x, q), "saved": chance(~x & y, q), "lost": chance(~x & ~y, q)}
+    assert dict(found) == pytest.approx(expected, rel=compounded(errors), abs=0)
