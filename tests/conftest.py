@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -32,3 +34,10 @@ def kernels_need_no_numba(monkeypatch):
         raise reason
 
     monkeypatch.setattr("bddrel._base.kernels._by_numba", refuse)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def quick_collections():
+    """Spare each collection of garbage a search through all that earlier modules have loaded."""
+    gc.collect()
+    gc.freeze()
