@@ -9,6 +9,7 @@ import numpy as np
 
 from .._bdd.probability import probability
 from .._model.data import Probabilities
+from .._model.simulate import simulate
 from .results import Probability
 from .subject import Analysable
 
@@ -19,12 +20,21 @@ def reliability(system: Analysable, given: Probabilities, time: float | None) ->
     """Return the reliability and unreliability. `given` is the system's data at that time."""
     both: list[Any] = [float(system.reliability(t=time)), float(system.unreliability(t=time))]
     for outcome, place in ((1, 0), (0, 1)):
-        if both[place] < _UNDERFLOW and system._structure.if_compiled:
+        if both[place] >= _UNDERFLOW:
+            continue
+        # Only the diagram has such digits, but a probability that is truly 0 must not wait for it.
+        if system._structure.if_compiled or both[place] or _can_occur(system, given, outcome):
             p, q = (np.array([*map(Decimal, side.tolist())], object) for side in given)
             with localcontext(Emin=MIN_EMIN):
                 exact = probability(system._structure.diagram, p, q, outcome).item()
             both[place] = exact or 0.0
     return Probability(*both)
+
+
+def _can_occur(system: Analysable, given: Probabilities, outcome: int) -> bool:
+    """Return whether an outcome occurs when every component that can have it does."""
+    state = given.p > 0 if outcome else given.q == 0
+    return bool(simulate(system._model.formula, state[None])[0] == outcome)
 
 
 def all_of(members: Sequence[Probability]) -> Probability:

@@ -208,3 +208,13 @@ def test_a_downtime_from_bounds_is_not_called_exact(tmp_path):
     error = abs(found["downtime_hours_per_year"] / (8760 * chance(~works, q)) - 1)
     assert 1e-6 < error <= found["proved_error"]
     assert "Exact" not in text and "Not exact: the downtime is" in text
+
+
+def test_an_underflow_without_the_diagram_is_no_exact_zero(tmp_path):
+    path = tmp_path / "wide.json"
+    br.parse("(a | b) & (b | c) & (a | c)").with_data(q=1e-200).save(path)
+    asked = "analyze", path, "--only", "probability", "--time-limit", "5"
+    with no_diagram():
+        tiny, never = run(*asked), run(*asked, "--q", "0")
+    assert tiny.status == 3 and re.search(r"Unreliability +between 0 and \S+e-30", tiny.out)
+    assert never.status == 0 and "Exact probability" in never.out
