@@ -1,4 +1,5 @@
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -82,3 +83,20 @@ def test_a_grid_too_wide_to_solve_gets_close_bounds():
             break
     # Past 10 x 10, the value changes only in the seventh digit.
     assert low == pytest.approx(1 - 0.9756616, rel=0.01)
+
+
+@pytest.mark.parametrize(("q", "other"), [(0.02, 0.1), (0.5, 0.1), (0.99, 0.9)])
+def test_bounds_hold_where_a_network_s_failure_can_help(q, other, monkeypatch):
+    monkeypatch.setattr("bddrel._probability.anytime.bounds._from_the_race", lambda *_: False)
+    network = br.from_network(nx.complete_graph(7), [0, 1])
+    given = dict.fromkeys(network.components, q) | {"z": other}
+    bounds = (network ^ br.component("z")).bounds(q=given, method="anytime")
+    # Gilbert's recursion, on the size of the piece that holds one node.
+    x, z, whole = Fraction(q), Fraction(other), {}
+    for n in range(1, 8):
+        pieces = (math.comb(n - 1, k - 1) * whole[k] * x ** (k * (n - k)) for k in range(1, n))
+        whole[n] = 1 - sum(pieces)
+    apart = sum(math.comb(5, k - 1) * whole[k] * x ** (k * (7 - k)) for k in range(1, 7))
+    works = (1 - apart) * z + apart * (1 - z)
+    assert bounds.lower <= works <= bounds.upper
+    assert bounds.unreliability[0] <= 1 - works <= bounds.unreliability[1]

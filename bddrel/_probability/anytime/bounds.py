@@ -84,11 +84,15 @@ def _network_bounds(formula: Formula, p: Array, q: Array, best: Best) -> bool:
 
     assert isinstance(gate.block, Network)
     if_failed, if_working = given(Op.OR), given(Op.AND)
+    anyway = np.minimum(if_failed, if_working)  # so that no term of a bound pulls the wrong way
     true = np.append([0.0, 1.0], np.column_stack([p, q]))
     args = np.array(gate.args, np.int64)
     for works, fails in network_bounds(gate.block, true[args], true[args ^ 1]):
-        ends = [fails[1 - end] * if_failed + works[end] * if_working for end in (0, 1)]
-        best.between(np.minimum(*ends), np.maximum(*ends))
+        ends = (
+            anyway + fails[end] * (if_failed - anyway) + works[end] * (if_working - anyway)
+            for end in (0, 1)
+        )
+        best.between(*ends)
         if best.width <= current_options().allowed_error:
             break
     return True
