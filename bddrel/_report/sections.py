@@ -72,7 +72,8 @@ class Inquiry:
         self._after: Inquiry | None = None
         self._families: dict[tuple[str, int | None], SetFamily] = {}
         self._listings: dict[tuple[str, int | None, int], list[Listed]] = {}
-        self._given: data.Probabilities | None = None
+        self._given: data.Probabilities | None = None  # in floats, which are far quicker
+        self._had_fractions = False
         if request.with_data:
             self._read_data(time)
         sections = [section for section in request.sections if self._applies(section)]
@@ -112,7 +113,7 @@ class Inquiry:
             p, q = (side.astype(float) for side in given)
         except TypeError:
             raise ModelError("a report needs numbers as probabilities, not symbols") from None
-        self._given = data.Probabilities(p, q)
+        self._given, self._had_fractions = data.Probabilities(p, q), given.exact
         result.failure = [*map(Probability, q.tolist(), p.tolist())]
         if result.time == math.inf and not planning.has_steady_state(model):
             warn(f"{result.name}: in the steady state, what is never repaired has failed for good")
@@ -278,7 +279,10 @@ class Inquiry:
             warn(f"{self.result.name}: {problem}")
         assert self._given is not None
         system, result = self._system, self.result
-        table = Importance(system._model, system._structure, self._given, settle)
+        if settle or self._had_fractions:
+            table = Importance(system._model, system._structure, self._given, settle)
+        else:
+            table = system.importance(t=result.time)
         result.importance |= {m: [*map(float, getattr(table, m).values())] for m in measures}
         if "criticality" in measures:
             result.importance_error = table.proved_error

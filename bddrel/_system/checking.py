@@ -110,8 +110,8 @@ class Checking(Core):
         ----------
         f : callable or SymPy expression
             A function of the array p, which follows `components`, or of one argument for each
-            component; or an expression in the symbols ``p_<name>`` and ``q_<name>``, where ``p1``
-            serves for ``p_1``. One in plain ``p`` and ``q`` is tested only for a common p.
+            component; or an expression in the symbols ``p_<name>`` and ``q_<name>``. One in plain
+            ``p`` and ``q`` is tested only for a common p.
 
         Returns
         -------

@@ -155,7 +155,7 @@ def _of_expression(expression: Any, components: Sequence[Name], common: bool) ->
 
     owners = defaultdict(list, {"p": [0], "q": [0]} if common else {})
     for place, name in enumerate(components):
-        for start in ("p_", "q_", "p", "q") if isinstance(name, int) else ("p_", "q_"):
+        for start in ("p_", "q_"):
             owners[f"{start}{name}"].append(place)
     places = {}
     for symbol in sorted(expression.free_symbols, key=str):

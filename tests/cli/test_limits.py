@@ -28,7 +28,7 @@ def test_a_limit_in_one_section_leaves_the_others(tmp_path, monkeypatch):
     def too_large(*_, **__):
         raise LimitError("the table is too large")
 
-    monkeypatch.setattr("bddrel._report.sections.Importance", too_large)
+    monkeypatch.setattr("bddrel.System.importance", too_large)
     ran = run("analyze", plant(tmp_path), "--top", "leak")
     assert ran.status == 3 and "0.154" in ran.out and "Minimal cut sets: 2" in ran.out
     assert "Not finished\n  importance: the table is too large" in ran.out

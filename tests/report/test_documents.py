@@ -143,7 +143,7 @@ def test_a_limit_is_raised_after_the_rest_is_written(tmp_path, monkeypatch):
     def too_large(*_, **__):
         raise br.LimitError("the table is too large")
 
-    monkeypatch.setattr("bddrel._report.sections.Importance", too_large)
+    monkeypatch.setattr("bddrel.System.importance", too_large)
     with pytest.raises(br.LimitError, match="was written, but lacks importance"):
         br.parallel("a", "b").report(tmp_path / "r.txt", q=0.5)
     assert re.search("0.25.*Not finished importance", words_of(tmp_path / "r.txt"))

@@ -84,8 +84,8 @@ def test_forgives_a_right_formula_that_cancels_in_floats():
 
 def test_bad_formulas():
     assert not BRIDGE.check_formula(lambda p: math.nan).agree
-    with pytest.raises(br.ModelError, match=r"'p_11' is not p_<name>.*did you mean 'p_1'"):
-        BRIDGE.check_formula(sympy.Symbol("p_11"))
+    with pytest.raises(br.ModelError, match=r"'p1' is not p_<name>.*did you mean 'p_1'"):
+        BRIDGE.check_formula(sympy.Symbol("p1"))
     with pytest.raises(br.ModelError, match="could mean"):
         br.series(1, "1").check_formula(sympy.Symbol("p_1"))
     with pytest.raises(br.ModelError, match="one number"):
@@ -129,9 +129,9 @@ def test_bad_distributions(joint, message):
 @pytest.mark.parametrize(
     ("formula", "agree"),
     [
-        ("p1 * (p2 + p3 - p2 * p3)", True),
-        ("p_1 * (1 - q2 * q_3)", True),
-        ("p2 * (1 - q1 * q3)", False),  # although it is right for a common p
+        ("p_1 * (p_2 + p_3 - p_2 * p_3)", True),
+        ("p_1 * (1 - q_2 * q_3)", True),
+        ("p_2 * (1 - q_1 * q_3)", False),  # although it is right for a common p
         ("2 * p**2 - p**3", True),
         ("p * (1 - q**2)", True),
         ("2 * q**2 - q**3", False),  # although it is right at 1/2
@@ -145,4 +145,4 @@ def test_the_symbols_that_a_textbook_uses(formula, agree):
 def test_a_common_p_is_named_as_such_and_stands_alone():
     assert "for a common p" in repr(br.series(1, 2).check_formula(sympy.sympify("p**2")))
     with pytest.raises(br.ModelError, match="cannot be mixed"):
-        br.series(1, 2).check_formula(sympy.sympify("p * p2"))
+        br.series(1, 2).check_formula(sympy.sympify("p * p_2"))
