@@ -1,4 +1,6 @@
+import compileall
 import gc
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,6 +14,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Many tests start a process, which would compile the package anew where bytecode is not kept.
+compileall.compile_dir(Path(__file__).parents[1] / "bddrel", quiet=2)
 
 _approx = pytest.approx
 

@@ -279,7 +279,7 @@ class Inquiry:
             warn(f"{self.result.name}: {problem}")
         assert self._given is not None
         system, result = self._system, self.result
-        if settle or self._had_fractions:
+        if (settle and not self.is_compiled) or self._had_fractions:
             table = Importance(system._model, system._structure, self._given, settle)
         else:
             table = system.importance(t=result.time)

@@ -126,19 +126,20 @@ def test_eight_threads_share_one_system():
 
 
 @on_linux
-def test_many_small_systems_keep_memory_steady_and_exit_in_silence(tmp_path):
+@pytest.mark.parametrize("count", [2_000, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_many_small_systems_keep_memory_steady_and_exit_in_silence(tmp_path, count):
     script = tmp_path / "unguarded.py"
     script.write_text(f"""
 import os, sys
 sys.path.insert(0, {str(ROOT)!r})
 import bddrel as br
 from bddrel._base.machine import resident_bytes
-for i in range(10_000):
+for i in range({count}):
     system = br.from_paths([[0, i + 1], [0, i + 2], [i + 1, i + 2]])
     assert system.reliability(0.5) == 0.5 and system.minimal_cuts().count() == 3
-    if i == 7_000:
+    if i == {count * 7 // 10}:
         before = resident_bytes(os.getpid())
-print(resident_bytes(os.getpid()) - before < 20e6)
+print(resident_bytes(os.getpid()) - before < {2000 * count})
 with br.options(engine="oxidd"):
     print(br.from_cuts([[i, i + 1] for i in range(1500)]).minimal_cuts().count())
 """)

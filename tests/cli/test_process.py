@@ -57,7 +57,11 @@ def test_a_full_disk_is_an_error():
 def test_long_work_shows_progress_and_stops_at_ctrl_c(tmp_path):
     cuts, names = tangle()
     path = fault_tree(tmp_path / "hard.xml", {"hard": cuts}, dict.fromkeys(names, 0.001))
-    with start("analyze", path, "--time-limit", 60) as process:
+    # The child of a background job would otherwise inherit that Ctrl-C is ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = start("analyze", path, "--time-limit", 60)
+    signal.signal(signal.SIGINT, before)
+    with process:
         assert " s] " in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         out, err = process.communicate()
