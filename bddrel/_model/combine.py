@@ -158,16 +158,16 @@ def _without_merging(steps: Sequence[Combination], ends: Collection[Part]) -> Mo
     Large systems are mostly written so.
     """
     events = [end for end in ends if isinstance(end, Event)]
-    names = {*cast("Collection[Name]", ends)}
-    names.difference_update(events)
-    names.update(of_events := [event.component for event in events])
+    of_events = [event.component for event in events]
+    # In the order of writing, which is often nearly sorted already.
+    names = dict.fromkeys([*(end for end in ends if not isinstance(end, Event)), *of_events])
     gate_names = [step.name for step in steps if step.name is not None]
-    if len({*gate_names} - names) < len(gate_names):
+    if len({*gate_names}) < len(gate_names) or not names.keys().isdisjoint(gate_names):
         return None
     merger = Merger(())
     for event, name in zip(events, of_events, strict=True):
         merger.take_one(name, event.law, event.label)
-    components = natural_order(names)
+    components = natural_order(cast("Collection[Name]", names))
     n = len(components)
     literals: dict[Part, int] = dict(zip(components, range(2, 2 * n + 2, 2), strict=True))
     literals.update(zip(events, map(literals.__getitem__, of_events), strict=True))

@@ -41,6 +41,8 @@ def fault_gate(
     if word == "not" or (word == "xor" and count % 2 == 0):
         inputs = (Combination(Op.AND, inputs[:1], negated=True), *inputs[1:])
     gate = Combination(KINDS[word], inputs, working, False, name, label)
+    if count > _CHECKED_AT_ONCE:
+        return gate
     names: dict[Name, object] = {name: id(gate)}
     may_clash, is_whole = False, True
     for part in parts:

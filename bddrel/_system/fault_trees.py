@@ -114,7 +114,7 @@ def gate(
     ------
     ModelError
         If the inputs do not suit the kind, or two different things under the gate have one name.
-        Deep in a large tree, such a clash is found when the system is first used.
+        In a large tree, such a clash is found when the system is first used.
 
     See Also
     --------
