@@ -80,6 +80,8 @@ def dask_executor():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed")
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "memory_limit": 0}
     with (
+        # Dask may wait this long for a worker that has been lost.
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "8s"}),
         distributed.LocalCluster(dashboard_address=None, silence_logs=50, **settings) as cluster,
         distributed.Client(cluster) as client,
     ):
