@@ -208,7 +208,8 @@ class Group:
         present = [member for member in self.members if member in components]
         totals = {member: laws[member] for member in present if member in laws}
         total = self.total or _shared_law([totals.get(member) for member in present])
-        if total is None and not self.given and present and len(totals) == len(present):
+        needs_total = not self.given and any(event in components for event in self.events)
+        if total is None and needs_total and present and len(totals) == len(present):
             other = next(m for m in present if not _alike(totals[present[0]], totals[m]))
             raise ModelError(
                 f"{self.title}: its members must have the same total probability or lifetime, "

@@ -147,3 +147,9 @@ def test_a_clash_deep_in_a_large_tree_is_found_on_first_use():
         tree = br.gate(f"g{i % 398}", "or", tree, f"e{i}")
     with pytest.raises(br.ModelError, match="named 'g1'"):
         tree.unreliability(q=0.1)
+
+
+def test_members_may_differ_once_no_common_event_is_left():
+    pair = br.parallel("a", "b").with_common_cause(["a", "b"], beta=0.1)
+    apart = pair.condition({"CCF[a, b]": 1}).with_data(q={"a": 0.3, "b": 0.1})
+    assert apart.unreliability() == close(0.9 * 0.3 * 0.9 * 0.1)
