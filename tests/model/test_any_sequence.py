@@ -359,9 +359,14 @@ class Operations(RuleBasedStateMachine):
     def exported(self, rng, name):
         """These formats rename and reorder, but keep every figure."""
         (system, plain), path = self.with_figures(rng), Path(self.folder.name, name)
-        expected = plain.failure()
+        expected, totals = plain.failure(), [group.total for group in plain.groups]
         with warnings.catch_warnings(action="ignore"):
-            system.save(path)
+            try:
+                system.save(path)
+            except br.ModelError as error:  # a table cannot hold a share of a lifetime by itself
+                assert name.endswith(".csv") and "no columns for the law" in str(error)
+                assert plain.groups and TESTED_Q in [*plain.laws.values(), *totals]
+                return
             loaded = br.load(path)
         assert loaded.unreliability(t=TIME) == close(expected)
         gates, found = (s.gate_probabilities(t=TIME) for s in (system, loaded))
