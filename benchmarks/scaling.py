@@ -15,6 +15,7 @@ import numpy as np
 import bddrel as br
 from benchmarks.measuring import (
     RELEASE,
+    best_of,
     capped,
     command_seconds,
     duration,
@@ -41,8 +42,8 @@ def start_up():
 def batches():
     system = br.load(DATA / "aralia/edfpa14b.xml")
     q = np.random.default_rng(0).uniform(0, 0.02, (4096, len(system.components)))
-    batch = min(timed(lambda: system.unreliability(q=q))[1] for _ in range(10)) / len(q)
-    single = min(timed(lambda: system.unreliability(q=q[0]))[1] for _ in range(2000))
+    batch = best_of(lambda: system.unreliability(q=q), 10) / len(q)
+    single = best_of(lambda: system.unreliability(q=q[0]), 2000)
     show_ratio("One of 4,096 vectors on edfpa14b, beside one call", batch, single, 0.2, "a fifth")
 
 
@@ -69,7 +70,7 @@ def growth(shape, n, path):
 
     for _ in range(2):  # loads the kernels
         built(shape, 2500).reliability(0.9)
-    seconds = min(timed(analyse)[1] for _ in range(2))
+    seconds = best_of(analyse, 2)
     tracemalloc.start()
     analyse()
     return tracemalloc.get_traced_memory()[1], seconds

@@ -68,3 +68,13 @@ def bridge(graph_type=nx.Graph):
     for name, (tail, head) in enumerate(["sa", "sb", "ab", "at", "bt"], 1):
         graph.add_edge(tail, head, name=name)
     return graph
+
+
+def ducted_grid(seed, graph_type, longest, kept, ducts):
+    """Return a graph with parallel edges and shared names, and several terminals."""
+    rng, graph = random.Random(seed), graph_type()
+    for tail, head in nx.grid_2d_graph(3, rng.randint(3, longest)).to_directed().edges:
+        if rng.random() < kept:
+            name = rng.choice([None] * 5 + [f"duct {rng.randrange(ducts)}"])
+            graph.add_edge(tail, head, name=name)
+    return graph, rng.sample(list(graph), rng.choice([2, 2, 3, 5]))

@@ -12,6 +12,7 @@ from .._base.errors import Advice, ModelError, naming
 from .._base.kernels import Array
 from .._base.limits import report
 from .._base.options import current_options
+from .._base.patience import LOOSEST_ERROR
 from .._base.provenance import warn
 from .._base.remote import distribute
 from .._distributions.computed import Computed
@@ -29,7 +30,6 @@ from .._probability.structure_function import StructureFunction
 
 _TERMS_IN_A_JOB = 16
 _ROUNDING = 1e-9
-_LOOSEST_BOUNDS = 1e-3
 
 
 class Weights:
@@ -84,7 +84,7 @@ def probabilities(tree: Tree, given: Probabilities, t: Any) -> dict[str, Any]:
 def _checked(tree: Tree, chances: dict[str, Any]) -> dict[str, Any]:
     """Return the probabilities of all sequences, after a warning if they overlap."""
     total = np.asarray(sum(chances.values()))
-    slack = _LOOSEST_BOUNDS + (current_options().tolerance or 0)
+    slack = LOOSEST_ERROR + (current_options().tolerance or 0)
     if total.dtype.kind == "f" and np.any(total > 1 + slack):
         warn(
             f"the sequences of {tree.name!r} add up to a probability of {total.max():.6g}, so they "

@@ -15,7 +15,7 @@ from .._model.model import Model
 def laid_over(models: Sequence[Model], laws: Law | Mapping[Name, Law]) -> list[Model]:
     """Return each model with one law for all components, or with those of `laws` that it has."""
     if isinstance(laws, Law):
-        return [data.with_laws(model, {}, laws) for model in models]
+        return [data.laid_over(model, laws) for model in models]
     if not laws:
         return list(models)
     # Whether a group gets a new total depends on its members in all the trees.

@@ -155,8 +155,3 @@ def picked(means: Array, places: Array, batch: tuple[int, ...]) -> Any:
     members = np.arange(math.prod(batch)).reshape(batch)
     result = means.reshape(-1, members.size)[places, members]
     return result.item() if result.ndim == 0 else result
-
-
-def is_tested(law: Law) -> bool:
-    """Return whether a component has periodic tests."""
-    return law.tested

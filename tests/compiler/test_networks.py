@@ -1,7 +1,6 @@
 import csv
 import itertools
 import math
-import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -13,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bddrel as br
-from tests.graphs import KINDS, grid, networks, shuffled
+from tests.graphs import KINDS, ducted_grid, grid, networks, shuffled
 from tests.support import DATA, ROOT, needs_data, subsets, unequal
 
 
@@ -41,11 +40,7 @@ def test_against_brute_force(kind, failing, data):
 @settings(max_examples=15)
 @given(seed=st.integers(0, 2**32))
 def test_the_diagram_agrees_with_a_search_on_larger_graphs(graph_type, failing, seed):
-    rng, graph = random.Random(seed), graph_type()
-    for tail, head in nx.grid_2d_graph(3, rng.randint(3, 6)).to_directed().edges:
-        if rng.random() < 0.8:
-            graph.add_edge(tail, head, name=rng.choice([None] * 5 + [f"duct {rng.randrange(4)}"]))
-    terminals = rng.sample(list(graph), rng.choice([2, 2, 3, 5]))
+    graph, terminals = ducted_grid(seed, graph_type, longest=6, kept=0.8, ducts=4)
     system = br.from_network(graph, terminals, failing)
     states = np.random.default_rng(seed).random((300, len(system.components))) < 0.7
     assert system.reliability(states.astype(float)).tolist() == system.evaluate(states).tolist()

@@ -15,7 +15,7 @@ import bddrel as br
 from bddrel._base.patience import GaveUpError, usual_effort
 from bddrel._probability import network_sweep
 from bddrel._probability.network_sweep import cores, flow
-from tests.graphs import KINDS, grid, networks
+from tests.graphs import KINDS, ducted_grid, grid, networks
 
 CONNECTED_11_BY_11 = 458508006189588425325361635000918336126387961057365005349963  # OEIS A359992
 CORNERS_8_BY_8 = 0.9756612644821  # at 0.9, from Graphillion
@@ -45,11 +45,7 @@ def chances(system, seed=0, among=(0.5, 0.8, 0.9, 0.99)):
 
 def tangle(seed, graph_type, failing):
     """Return a maker of one network with parallel edges, shared names and several terminals."""
-    rng, graph = random.Random(seed), graph_type()
-    for tail, head in nx.grid_2d_graph(3, rng.randint(3, 5)).to_directed().edges:
-        if rng.random() < 0.85:
-            graph.add_edge(tail, head, name=rng.choice([None] * 5 + [f"duct {rng.randrange(3)}"]))
-    terminals = rng.sample(list(graph), rng.choice([2, 2, 3, 5]))
+    graph, terminals = ducted_grid(seed, graph_type, longest=5, kept=0.85, ducts=3)
     return lambda: br.from_network(graph, terminals, failing)
 
 
